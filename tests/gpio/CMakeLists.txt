@@ -3,7 +3,9 @@
 # is shared with the ordinary build.
 set(KERF_GUEST "" CACHE PATH "The folder that tests/gpio/prepare.sh prints")
 
-add_executable(test_gpio EXCLUDE_FROM_ALL guest.cpp pin_record.cpp gpio_test.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/call_rate\\.cpp$")
+add_executable(test_gpio EXCLUDE_FROM_ALL ${sources})
 target_link_libraries(test_gpio PRIVATE kerf_test_main kerf_io)
 target_compile_options(test_gpio PRIVATE -O1)
 

@@ -77,6 +77,16 @@ Times LineRecord::changes() const {
   return all;
 }
 
+int MotorRecord::net_steps() const {
+  int steps = 0;
+  for (const Nanoseconds time : step.rises) steps += direction.is_high_at(time) ? 1 : -1;
+  return steps;
+}
+
+std::ptrdiff_t MotorRecord::steps_between(Nanoseconds from, Nanoseconds to) const {
+  return std::ranges::lower_bound(step.rises, to) - std::ranges::lower_bound(step.rises, from);
+}
+
 void start_pin_record() {
   write_file(tracing + "trace", "");
   write_file(tracing + "events/gpio/gpio_value/enable", "1");

@@ -19,6 +19,15 @@ struct LineRecord {
   [[nodiscard]] LineRecord inverted() const { return {!first_level, falls, rises}; }
 };
 
+struct MotorRecord {
+  LineRecord step;
+  LineRecord direction;
+
+  [[nodiscard]] int net_steps() const;
+  [[nodiscard]] std::ptrdiff_t steps_between(Nanoseconds from, Nanoseconds to) const;
+  [[nodiscard]] Nanoseconds last_step() const { return step.rises.at(step.rises.size() - 1); }
+};
+
 void start_pin_record();
 
 /// By line, all since start_pin_record(), on the monotonic clock.
