@@ -24,6 +24,14 @@ void append_utf8(char32_t value, std::string& text) {
   while (trailing-- > 0) text += static_cast<char>(0x80 | (value >> (6 * trailing) & 0x3F));
 }
 
+bool is_printable(char32_t value) {
+  const bool control = value < 0x20 || (value >= 0x7F && value < 0xA0);
+  const bool redirects =
+      (value >= 0x2028 && value <= 0x202E) || (value >= 0x2066 && value <= 0x2069);
+  const bool barred_from_xml = value == 0xFFFE || value == 0xFFFF;
+  return !control && !redirects && !barred_from_xml;
+}
+
 }  // namespace
 
 void TextDecoder::decode(std::string_view bytes, std::string& text) {
@@ -140,6 +148,20 @@ std::string valid_utf8(std::string_view text) {
     text.remove_prefix(point.bytes);
   }
   return valid;
+}
+
+std::string printable(std::string_view text) {
+  std::string result;
+  while (!text.empty()) {
+    const CodePoint point = first_code_point(text).value_or(CodePoint{0, 1});
+    if (point.value == '\t') {
+      result += ' ';
+    } else {
+      result += is_printable(point.value) ? text.substr(0, point.bytes) : "\uFFFD";
+    }
+    text.remove_prefix(point.bytes);
+  }
+  return result;
 }
 
 }  // namespace kerf

@@ -1,4 +1,4 @@
-// Text as editors save it, turned into UTF-8 with plain line feeds.
+// Text as editors save it, turned into UTF-8 with plain line feeds, and made safe to show.
 #pragma once
 
 #include <cstddef>
@@ -44,5 +44,9 @@ std::optional<CodePoint> first_code_point(std::string_view text);
 
 /// `text` with U+FFFD for each byte that is not valid UTF-8.
 std::string valid_utf8(std::string_view text);
+
+/// For a terminal: one character for each of `text`'s, with U+FFFD for control characters, changes
+/// of writing direction and bytes that are not UTF-8, and a space for a tab.
+std::string printable(std::string_view text);
 
 }  // namespace kerf

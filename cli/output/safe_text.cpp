@@ -5,18 +5,8 @@
 #include <initializer_list>
 #include <utility>
 
-#include "machine/text.hpp"
-
 namespace kerf {
 namespace {
-
-bool is_printable(char32_t value) {
-  const bool control = value < 0x20 || (value >= 0x7F && value < 0xA0);
-  const bool redirects =
-      (value >= 0x2028 && value <= 0x202E) || (value >= 0x2066 && value <= 0x2069);
-  const bool barred_from_xml = value == 0xFFFE || value == 0xFFFF;
-  return !control && !redirects && !barred_from_xml;
-}
 
 bool begins_character(char byte) { return (byte & 0xC0) != 0x80; }
 
@@ -32,20 +22,6 @@ std::string replaced(std::string_view text,
 }
 
 }  // namespace
-
-std::string printable(std::string_view text) {
-  std::string result;
-  while (!text.empty()) {
-    const CodePoint point = first_code_point(text).value_or(CodePoint{0, 1});
-    if (point.value == '\t') {
-      result += ' ';
-    } else {
-      result += is_printable(point.value) ? text.substr(0, point.bytes) : "\uFFFD";
-    }
-    text.remove_prefix(point.bytes);
-  }
-  return result;
-}
 
 std::size_t character_count(std::string_view text) {
   return std::ranges::count_if(text, begins_character);

@@ -5,11 +5,9 @@
 #include <string>
 #include <string_view>
 
-namespace kerf {
+#include "machine/text.hpp"  // printable(), for a terminal.
 
-/// For a terminal: one character for each of `text`'s, with U+FFFD for control characters, changes
-/// of writing direction and bytes that are not UTF-8, and a space for a tab.
-std::string printable(std::string_view text);
+namespace kerf {
 
 /// In valid UTF-8.
 std::size_t character_count(std::string_view text);

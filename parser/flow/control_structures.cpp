@@ -4,10 +4,10 @@
 
 #include <cmath>
 
+#include "machine/text.hpp"
 #include "parser/fault.hpp"
 #include "parser/flow/block_stream.hpp"
 #include "parser/limits.hpp"
-#include "parser/text/characters.hpp"
 
 namespace kerf::gcode {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "machine/text.hpp"
 #include "parser/fault.hpp"
 #include "parser/limits.hpp"
-#include "parser/text/characters.hpp"
 #include "parser/text/source_file.hpp"
 #include "parser/text/source_library.hpp"
 

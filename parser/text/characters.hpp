@@ -15,7 +15,4 @@ constexpr bool is_letter(char c) { return to_upper(c) >= 'A' && to_upper(c) <= '
 /// `text` as G-code compares it: in lower case and without blanks.
 std::string folded(std::string_view text);
 
-/// Valid UTF-8 that cannot steer a terminal: anything else becomes `?`, and a tab a space.
-std::string printable(std::string_view text);
-
 }  // namespace kerf::gcode

@@ -59,7 +59,6 @@ TEST_CASE("outside text stays text") {
   }
   CHECK(markup_text("<a b='&\"'>") == "&lt;a b=&#39;&amp;&quot;&#39;&gt;");
   CHECK(json_text("\\\"\n") == "\"\\\\\\\"\uFFFD\"");
-  CHECK(printable("a\u202Eb\u202C\xFF") == "a\uFFFDb\uFFFD\uFFFD");
   CHECK(shortened("ääääää", 5) == "ää...");
   CHECK(shell_word("it's") == R"('it'\''s')");
 }

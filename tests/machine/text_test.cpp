@@ -57,5 +57,10 @@ TEST_CASE("bytes that are not UTF-8 are replaced one by one") {
   CHECK(valid_utf8("\xE2\x82") == "\uFFFD\uFFFD");
 }
 
+TEST_CASE("printable text can neither steer a terminal nor reverse a line") {
+  CHECK(printable("a\u202Eb\u202C\xFF") == "a\uFFFDb\uFFFD\uFFFD");
+  CHECK(printable("\x1B[2J\t²") == "\uFFFD[2J ²");
+}
+
 }  // namespace
 }  // namespace kerf

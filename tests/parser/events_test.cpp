@@ -82,9 +82,10 @@ TEST_CASE("a tool is missing only if the machine has a table") {
 TEST_CASE("messages show parameters, and no control character") {
   CHECK(run("#1=2.5 #<n>=3|( Msg , #1 )|(print,#1 of #<N>, # #<no>)|(note, no message)").path() ==
         "'#1 ', '2.5 of 3, # (not set)'");
-  CHECK(run("(MSG,a\x1B[2J\x07\xC2\x9B\x9B \xC3\x98)").path() == "'a?[2J??? \xC3\x98'");
+  CHECK(run("(MSG,a\x1B[2J\x07\xC2\x9B\x9B \xC3\x98)").path() ==
+        "'a\uFFFD[2J\uFFFD\uFFFD\uFFFD \xC3\x98'");
   check_refusals({{"#1=4|(ABORT,size #1)", "2:0: the program aborts: size 4"},
-                  {"G0 X#<a\x1B>", "#<a?> has not"}});
+                  {"G0 X#<a\x1B>", "#<a\uFFFD> has not"}});
 }
 
 TEST_CASE("each probe code says what ends its move") {
