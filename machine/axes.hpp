@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <limits>
 #include <string_view>
 
@@ -30,9 +29,6 @@ constexpr char axis_letter(Axis axis) { return std::string_view("XYZABC")[axis];
 
 template <class T>
 using PerAxis = std::array<T, axis_count>;
-
-/// Whole steps of each axis.
-using Pulses = PerAxis<std::int64_t>;
 
 /// Millimetres on X, Y and Z, degrees on A, B and C; also their differences and rates.
 struct Position {

@@ -29,10 +29,11 @@ double rounding_error_mm(const Machine& machine) {
 
 double least_tolerance_mm(const Machine& machine) {
   constexpr double least_room_mm = 0.0001;
-  constexpr double steps_per_mm = 10000;  // Rounded up to a figure that a message can quote.
+  constexpr double least_room_share = 0.05;  // Of the rounding.
+  constexpr double figures_per_mm = 10000;   // Rounded up to a figure that a message can quote.
   const double rounding_mm = rounding_error_mm(machine);
-  const double least_mm = rounding_mm + std::max(0.05 * rounding_mm, least_room_mm);
-  return std::ceil(least_mm * steps_per_mm) / steps_per_mm;
+  const double least_mm = rounding_mm + std::max(least_room_share * rounding_mm, least_room_mm);
+  return std::ceil(least_mm * figures_per_mm) / figures_per_mm;
 }
 
 double ssi_frame_s(const Machine& machine) {
@@ -40,7 +41,7 @@ double ssi_frame_s(const Machine& machine) {
   double clock_hz = unlimited;
   for (const FeedbackSettings& feedback : machine.feedback) {
     if (!feedback.absolute) continue;
-    cycles = std::max(cycles, feedback.absolute->bits + 1);
+    cycles = std::max(cycles, feedback.absolute->bits + 1);  // The first one latches.
     clock_hz = std::min(clock_hz, feedback.absolute->clock_hz);
   }
   return cycles / clock_hz;

@@ -48,8 +48,8 @@ struct Machine {
   std::string name;  ///< The file that it came from, for output.
   double tolerance_mm = 0.02;
   double period_s = 0.001;
-  double lag_uncertainty =
-      0;  ///< How far each axis's real lag may be from the model's; 0.1 is 10%.
+  /// How far each axis's real lag may be from the model's; 0.1 is 10%.
+  double lag_uncertainty = 0;
   SlowdownSide slowdown = SlowdownSide::both;
   bool swing_wide = true;  ///< Whether `--corners auto` may use the outside of the tolerance band.
   Smoothing smoothing;

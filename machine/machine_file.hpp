@@ -13,12 +13,11 @@
 
 namespace kerf {
 
-/// Each layer reads its own keys from root(); several may read the same table. A key is valid if
-/// any of them asked for it, so faults() comes last:
+/// Each reader asks root() for its own keys; several may read the same table. A key is valid if any
+/// of them asked for it, so faults() comes last:
 ///
 ///     MachineFile file(name, text);
 ///     const Machine machine = read_machine(file);
-///     const int pin = file.root().table("gpio").integer("estop", 0, 511).value_or(-1);
 ///     if (!file.faults().empty()) refuse(file.faults());
 class MachineFile {
  public:

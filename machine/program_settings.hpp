@@ -93,9 +93,4 @@ struct ProgramSettings {
   std::map<int, DeclaredMCode> m_codes;
 };
 
-class TableReader;
-
-/// `file_name` is the machine file's: relative paths in it count from its folder.
-ProgramSettings read_program_settings(const TableReader& root, const std::string& file_name);
-
 }  // namespace kerf

@@ -25,10 +25,12 @@ StepTiming read_step_timing(const TableReader& gpio) {
 }
 
 void read_loop_timing(const TableReader& gpio, const Machine& machine, GpioSettings& settings) {
+  constexpr double usual_rate_hz = 20'000;
+  constexpr double rounding_ticks = 1e-6;
   const double period_s = machine.period_s;
-  const double rate_hz = gpio.number("max_step_rate", {1 / period_s, 1e6}).value_or(20000);
+  const double rate_hz = gpio.number("max_step_rate", {1 / period_s, 1e6}).value_or(usual_rate_hz);
   const double stepping_s = period_s - ssi_frame_s(machine);
-  settings.ticks_per_period = std::max(1, static_cast<int>(rate_hz * stepping_s + 1e-6));
+  settings.ticks_per_period = std::max(1, static_cast<int>(rate_hz * stepping_s + rounding_ticks));
   const StepTiming& timing = settings.timing;
   if (const double pulse_s = timing.high_s + timing.low_s; pulse_s * rate_hz > 1 + 1e-9) {
     gpio.fault(

@@ -7,16 +7,20 @@
 #include "machine/lag_model.hpp"
 #include "machine/read_feedback.hpp"
 #include "machine/read_hardware.hpp"
+#include "machine/read_program_settings.hpp"
 
 namespace kerf {
 namespace {
 
 // Wide enough for any real machine, narrow enough to catch a wrong unit and keep pulses in 64 bits.
 constexpr Range resolutions{0.001, 1e7};
-constexpr Range travels{-1e7, 1e7, true};
+constexpr Range travels{any_coordinate.low, any_coordinate.high, true};
 constexpr Range velocities{0.001, 1e6};
 constexpr Range accelerations{0.001, 1e9, true};
 constexpr Range jerks{0.001, 1e12, true};
+
+/// A loop around a first-order lag has a damping ratio of 0.7 if its gain times that lag is this.
+constexpr double damped_gain_times_lag = 0.5;
 
 void read_limits(const TableReader& table, AxisSettings& settings) {
   settings.min = table.number("min", travels).value_or(settings.min);
@@ -35,9 +39,11 @@ void read_limits(const TableReader& table, AxisSettings& settings) {
 
 /// How far the loop swings past a step in its command, as a share of the step.
 double overshoot(AxisSettings settings, double period_s) {
+  constexpr double time_constants_to_settle = 10;
   settings.feedforward = 0;
   LagModel model(settings, period_s);
-  const double settling_s = 10 * (1 / settings.position_gain.value_or(1) + settings.drive_lag_s);
+  const double settling_s =
+      time_constants_to_settle * (1 / *settings.position_gain + settings.drive_lag_s);
   double furthest = -model.advance(1);
   for (int period = 0; period * period_s < settling_s; ++period) {
     furthest = std::max(furthest, -model.advance(0));
@@ -60,7 +66,8 @@ void read_loop(const TableReader& table, double period_s, AxisSettings& settings
                 fmt::format("{} makes the loop oscillate: with a drive_lag of {} s it overshoots "
                             "by {:.0f}%",
                             table.path_of("position_gain"), settings.drive_lag_s, 100 * share),
-                fmt::format("a gain of {:.3g} is well damped", 0.5 / settings.drive_lag_s));
+                fmt::format("a gain of {:.3g} is well damped",
+                            damped_gain_times_lag / settings.drive_lag_s));
   }
 }
 
@@ -128,7 +135,7 @@ Machine read_machine(MachineFile& file) {
 }
 
 double damped_model_gain(double position_gain, double drive_lag_s, double period_s) {
-  return std::max(0.0, 0.5 / (drive_lag_s + period_s) / position_gain - 1);
+  return std::max(0.0, damped_gain_times_lag / (drive_lag_s + period_s) / position_gain - 1);
 }
 
 TableReader axis_table(const TableReader& root, Axis axis) {

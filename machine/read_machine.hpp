@@ -1,4 +1,4 @@
-// Reads `[motion]`, `[smoothing]` and `[axis.*]`.
+// Reads a machine file: `[motion]`, `[smoothing]` and `[axis.*]` here, the rest by other readers.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@ namespace kerf {
 /// The result means nothing unless `file.faults()` is empty.
 Machine read_machine(MachineFile& file);
 
-/// The `[axis.*]` table of `axis`, for layers that keep keys of their own in it.
+/// The `[axis.*]` table of `axis`, for the readers that have keys of their own in it.
 TableReader axis_table(const TableReader& root, Axis axis);
 
 /// Why `machine` cannot keep `tolerance_mm`, quoting the least that it can; nothing if it can.

@@ -10,6 +10,7 @@ namespace {
 
 constexpr int most_counts_per_turn = 1'000'000;
 
+/// A single letter could be taken for an axis.
 bool is_column_name(const std::string& name) {
   return name.size() > 1 &&
          name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_-") == std::string::npos;
@@ -17,8 +18,10 @@ bool is_column_name(const std::string& name) {
 
 void check_taught_outputs(const TableReader& table, const TableReader& gpio,
                           const std::vector<std::string>& names) {
-  constexpr std::size_t digit_keys = 9;
-  if (names.size() > digit_keys) table.fault("outputs", "at most 9 outputs can be taught");
+  constexpr std::size_t digit_keys = 9;  // The operator switches each with one of 1 to 9.
+  if (names.size() > digit_keys) {
+    table.fault("outputs", fmt::format("at most {} outputs can be taught", digit_keys));
+  }
   for (const std::string& name : names) {
     if (!is_column_name(name) || std::ranges::count(names, name) > 1) {
       table.fault("outputs", fmt::format("'{}' cannot head a column of a taught path", name),
@@ -57,7 +60,8 @@ WheelSettings read_wheel(const TableReader& table, const Machine& machine) {
     table.fault("axis", fmt::format("the machine has no axis '{}'", *name));
   }
   wheel.step = table.number("step", {0.0001, 1}).value_or(wheel.step);
-  wheel.counts_per_click = table.integer("counts_per_click", 1, 1000).value_or(4);
+  wheel.counts_per_click =
+      table.integer("counts_per_click", 1, 1000).value_or(wheel.counts_per_click);
   return wheel;
 }
 

@@ -70,7 +70,7 @@ class PinReader {
         in_full ? read_details(table.table(key.key), pin) : table.integer(key.key, 0, last_line);
     if (!line) return;
     pin.line = *line;
-    if (pin.signal == Signal::ssi_clock) pin.inverted = !pin.inverted;
+    if (pin.signal == Signal::ssi_clock) pin.inverted = !pin.inverted;  // It idles high.
     if (!key.needs.empty() && !table.has(key.needs)) {
       table.fault(key.key, fmt::format("{} needs {} as well", path, table.path_of(key.needs)));
     }
@@ -144,7 +144,7 @@ std::vector<Pin> read_pins(const TableReader& gpio, const Machine& machine) {
   for (const Axis axis : all_axes) {
     const TableReader table = gpio.table(axis_name(axis));
     for (const PinKey& key : axis_pin_keys) reader.read(table, key, axis);
-    if (gpio.present()) check_axis_pins(gpio, machine.axes[axis], axis);
+    check_axis_pins(gpio, machine.axes[axis], axis);
   }
   for (const PinKey& key : machine_pin_keys) reader.read(gpio, key);
   const auto read_all = [&](const TableReader& table, const auto& keys) {

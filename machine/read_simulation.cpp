@@ -12,7 +12,6 @@
 namespace kerf {
 namespace {
 
-constexpr Range true_positions{-1e7, 1e7};
 constexpr Range pitches{0.001, 1000};
 
 constexpr std::array axis_events{
@@ -27,20 +26,20 @@ constexpr std::array axis_events{
 
 SimulatedAxisSettings read_simulated_axis(const TableReader& table) {
   SimulatedAxisSettings axis;
-  axis.start = table.number("start", true_positions);
+  axis.start = table.number("start", any_coordinate);
   axis.drive_lag_s = table.number("drive_lag", {0, 1});
   axis.backlash = table.number("backlash", {0, 5}).value_or(0);
   axis.friction = table.number("friction", {0, 1000}).value_or(0);
   axis.screw_error = table.number("screw_error", {0, 5}).value_or(0);
   axis.screw_lead = table.number("screw_lead", pitches).value_or(axis.screw_lead);
-  axis.skew = table.number("skew", true_positions).value_or(0);
-  axis.home = table.number("home", true_positions);
-  axis.limit_min = table.number("limit_min", true_positions);
-  axis.limit_max = table.number("limit_max", true_positions);
-  axis.index_at = table.number("index_at", true_positions).value_or(0);
+  axis.skew = table.number("skew", any_coordinate).value_or(0);
+  axis.home = table.number("home", any_coordinate);
+  axis.limit_min = table.number("limit_min", any_coordinate);
+  axis.limit_max = table.number("limit_max", any_coordinate);
+  axis.index_at = table.number("index_at", any_coordinate).value_or(0);
   axis.index_spacing = table.number("index_spacing", pitches).value_or(axis.index_spacing);
-  axis.probe_below = table.number("probe_below", true_positions).value_or(-unlimited);
-  axis.probe_above = table.number("probe_above", true_positions).value_or(unlimited);
+  axis.probe_below = table.number("probe_below", any_coordinate).value_or(-unlimited);
+  axis.probe_above = table.number("probe_above", any_coordinate).value_or(unlimited);
   return axis;
 }
 
@@ -74,7 +73,8 @@ SimulatedEvent read_simulated_event(const TableReader& table, const Machine& mac
                        .on = table.boolean("on").value_or(true)};
   int actions = 0;
   if (const std::optional<std::string> name = table.text("input")) {
-    check_input_name(table, event.input = *name, machine);
+    check_input_name(table, *name, machine);
+    event.input = *name;
     ++actions;
   }
   if (const std::optional<double> duration_s = table.number("stall", {0, 60})) {

@@ -32,9 +32,11 @@ double edit_distance(std::string_view from, std::string_view to) {
 }  // namespace
 
 std::string_view nearest_word(std::string_view word, std::span<const std::string_view> candidates) {
+  constexpr std::size_t shortest_abbreviation = 3;
   if (candidates.empty()) return {};
   return std::ranges::min(candidates, {}, [&](std::string_view other) {
-    const bool abbreviated = word.size() >= 3 && other.find(word) != std::string_view::npos;
+    const bool abbreviated =
+        word.size() >= shortest_abbreviation && other.find(word) != std::string_view::npos;
     return std::pair(!abbreviated, edit_distance(word, other));
   });
 }

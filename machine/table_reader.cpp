@@ -63,8 +63,6 @@ std::string describe(const TomlNode& value) {
 
 bool TableReader::has(std::string_view key) const { return find(key) != nullptr; }
 bool TableReader::has_table(std::string_view key) const { return is(find(key), Type::table); }
-bool TableReader::has_text(std::string_view key) const { return is(find(key), Type::text); }
-bool TableReader::has_array(std::string_view key) const { return is(find(key), Type::array); }
 
 std::optional<double> TableReader::number(std::string_view key, Range range) const {
   const TomlNode* value = find(key);
@@ -74,7 +72,11 @@ std::optional<double> TableReader::number(std::string_view key, Range range) con
 
 std::optional<int> TableReader::integer(std::string_view key, int low, int high) const {
   const TomlNode* value = find(key);
-  if (!expect_integer(value, key, low, high)) return std::nullopt;
+  const Range range{static_cast<double>(low), static_cast<double>(high)};
+  if (!expect(value, key, is(value, Type::integer) && is_in(value, range),
+              fmt::format("a whole number from {} to {}", low, high))) {
+    return std::nullopt;
+  }
   return static_cast<int>(value->number);
 }
 
@@ -94,15 +96,6 @@ std::vector<double> TableReader::numbers(std::string_view key, Range range) cons
   std::vector<double> values;
   for (const TomlNode* element : elements(key)) {
     if (expect_number(element, key, range)) values.push_back(element->number);
-  }
-  return values;
-}
-
-std::vector<int> TableReader::integers(std::string_view key, int low, int high) const {
-  std::vector<int> values;
-  for (const TomlNode* element : elements(key)) {
-    if (expect_integer(element, key, low, high))
-      values.push_back(static_cast<int>(element->number));
   }
   return values;
 }
@@ -192,13 +185,6 @@ bool TableReader::expect(const TomlNode* value, std::string_view key, bool fits,
 
 bool TableReader::expect_number(const TomlNode* value, std::string_view key, Range range) const {
   return expect(value, key, is_in(value, range), describe(range));
-}
-
-bool TableReader::expect_integer(const TomlNode* value, std::string_view key, int low,
-                                 int high) const {
-  const Range range{static_cast<double>(low), static_cast<double>(high)};
-  return expect(value, key, is(value, Type::integer) && is_in(value, range),
-                fmt::format("a whole number from {} to {}", low, high));
 }
 
 bool TableReader::expect_text(const TomlNode* value, std::string_view key) const {

@@ -23,7 +23,8 @@ struct Range {
 };
 
 inline constexpr Range positive{.low = std::numeric_limits<double>::min()};
-inline constexpr Range not_negative{.low = 0};
+/// Units on any axis: wider than any machine, and narrow enough to keep pulses in 64 bits.
+inline constexpr Range any_coordinate{-1e7, 1e7};
 
 /// A getter gives nothing if its key is absent, and also if the value is wrong, which it records
 /// as a fault of the file. So read on with `.value_or(default)`, and all faults are found at once.
@@ -36,8 +37,6 @@ class TableReader {
   [[nodiscard]] bool has(std::string_view key) const;
   /// For a key that takes a plain value or a table, such as `step = 17` or `step = {line = 17}`.
   [[nodiscard]] bool has_table(std::string_view key) const;
-  [[nodiscard]] bool has_text(std::string_view key) const;
-  [[nodiscard]] bool has_array(std::string_view key) const;
 
   [[nodiscard]] std::optional<double> number(std::string_view key, Range range = {}) const;
   [[nodiscard]] std::optional<int> integer(std::string_view key, int low, int high) const;
@@ -57,7 +56,6 @@ class TableReader {
 
   /// Arrays; empty if absent. A single value counts as an array of one.
   [[nodiscard]] std::vector<double> numbers(std::string_view key, Range range = {}) const;
-  [[nodiscard]] std::vector<int> integers(std::string_view key, int low, int high) const;
   [[nodiscard]] std::vector<std::string> texts(std::string_view key) const;
   [[nodiscard]] std::vector<TableReader> tables(std::string_view key) const;
 
@@ -89,7 +87,6 @@ class TableReader {
   bool expect(const TomlNode* value, std::string_view key, bool fits,
               std::string_view expected) const;
   bool expect_number(const TomlNode* value, std::string_view key, Range range) const;
-  bool expect_integer(const TomlNode* value, std::string_view key, int low, int high) const;
   bool expect_text(const TomlNode* value, std::string_view key) const;
   bool expect_table(const TomlNode* value, std::string_view key) const;
 

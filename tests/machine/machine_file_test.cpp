@@ -127,7 +127,7 @@ TEST_CASE("a comment in a legacy code page does no harm") {
 }
 
 TEST_CASE("other layers read arrays and tables of their own") {
-  MachineFile file("m.toml", R"(pins = [3, 4.5, 5]
+  MachineFile file("m.toml", R"(pins = [3, 9.5, 5]
     names = "one"
     [[event]]
     at = 1
@@ -136,7 +136,7 @@ TEST_CASE("other layers read arrays and tables of their own") {
     [tool]
     7.long = true)");
   const TableReader root = file.root();
-  CHECK(root.integers("pins", 0, 9) == std::vector{3, 5});
+  CHECK(root.numbers("pins", {0, 9}) == std::vector{3.0, 5.0});
   CHECK(root.texts("names") == std::vector<std::string>{"one"});
   double sum = 0;
   for (const TableReader& event : root.tables("event")) sum += event.number("at").value_or(10);
@@ -146,8 +146,13 @@ TEST_CASE("other layers read arrays and tables of their own") {
 
   const std::vector<Diagnostic> faults = file.faults();
   REQUIRE(faults.size() == 2);
-  CHECK(faults[0].message == "pins must be a whole number from 0 to 9, not 4.5");
+  CHECK(faults[0].message == "pins must be a number from 0 to 9, not 9.5");
   CHECK(faults[1].message == "unknown key 'att'");
+}
+
+TEST_CASE("a count must be a whole number") {
+  check_only_fault(x_axis + "[wheel]\ncounts_per_click = 4.5", 6,
+                   "must be a whole number from 1 to 1000, not 4.5");
 }
 
 }  // namespace
