@@ -43,6 +43,7 @@ class BlockStream {
   struct Call {
     bool is_o_word = false;  ///< It ends with `endsub` or `return`, and not M99.
     Cursor start;
+    std::optional<Cursor> host;          ///< Of M97: the start of the program that holds its lines.
     std::optional<Arguments> arguments;  ///< M97 and M98 share their caller's.
     int passes_left = 1;
     Cursor return_to;
@@ -82,6 +83,7 @@ class BlockStream {
   void call_numbered(const MWord& word);
   void return_from_numbered(const MWord& word);
   Cursor subprogram_start(Keyword keyword, const std::string& label);
+  [[nodiscard]] Cursor program_start() const;
   Cursor numbered_line(int sequence_number);
   void enter(Call call);
   void leave();

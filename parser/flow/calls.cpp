@@ -111,7 +111,9 @@ void BlockStream::follow_m_codes() {
 void BlockStream::call_numbered(const MWord& word) {
   const int passes = block_.take_integer('L', 0, largest_number).value_or(1);
   if (word.number == m_local_call) {
-    return enter({.start = numbered_line(take_target(block_, word.column)), .passes_left = passes});
+    return enter({.start = numbered_line(take_target(block_, word.column)),
+                  .host = program_start(),
+                  .passes_left = passes});
   }
   if (!block_.has('P') && !block_.comment.empty()) {  // Mach3 writes M98 (pocket.tap).
     const Cursor start = subprogram_start(Keyword::program_number, folded(block_.comment));
@@ -151,10 +153,15 @@ Cursor BlockStream::subprogram_start(Keyword keyword, const std::string& label) 
               "subprogram_folders");
 }
 
+/// Of the program that is running, within which its N numbers count.
+Cursor BlockStream::program_start() const {
+  return calls_.empty() ? main_start_ : calls_.back().host.value_or(calls_.back().start);
+}
+
 Cursor BlockStream::numbered_line(int sequence_number) {
-  const Cursor& program_start = calls_.empty() ? main_start_ : calls_.back().start;
-  if (const auto found = navigator_.find_sequence_number(sequence_number, program_start))
+  if (const auto found = navigator_.find_sequence_number(sequence_number, program_start())) {
     return found->line;
+  }
   throw Fault(fmt::format("there is no line N{} in this program", sequence_number),
               "correct the number");
 }

@@ -115,6 +115,10 @@ TEST_CASE("M98 calls a numbered program after the other words on its line") {
   CHECK(run("M98 P1|G0 X1.|N7 G0 Y1.|M30|O1|M99 P7").path() == "rapid Y1");
 }
 
+TEST_CASE("a local subprogram can call one that stands before it") {
+  CHECK(run("M97 P20|M30|N10 G0 X1|M99|N20 M97 P10|G0 Y2|M99").path() == "rapid X1, rapid Y2");
+}
+
 TEST_CASE("Fanuc's IF, GOTO, WHILE and G65 steer a program") {
   CHECK(run("N1 #1=#1+1|G0 X#1|IF [#1 LT 2] GOTO 1|IF[#1EQ2]THEN#2=5|IF [0] THEN "
             "#2=1/0|GOTO9|X9.|N9 Y#2")
