@@ -94,6 +94,7 @@ class Interpreter final : public SystemParameters {
   void resume_motion_mode();
   void move(Block& block);
   void move_in_machine_coordinates(Block& block);
+  void warn_of_sideways_exit(const Block& block);
   void move_straight(const Block& block, GCode mode, const Position& target);
   void probe(Block& block, Probe kind);
   void run_cycle(Block& block);

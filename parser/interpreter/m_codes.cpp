@@ -117,6 +117,7 @@ void Interpreter::hand_over(const Block& block, const MWord& word, const Declare
                             word.number),
                 "give each a line", word.column);
   }
+  writer_.forgo_exit_move();  // The stroke moves no other axis.
   writer_.m_code(word.number, true);
   Position end = writer_.position();
   end[code.axis] = code.end;

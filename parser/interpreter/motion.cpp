@@ -64,13 +64,17 @@ void Interpreter::move(Block& block) {
   }
 }
 
-void Interpreter::move_straight(const Block& block, GCode mode, const Position& target) {
+void Interpreter::warn_of_sideways_exit(const Block& block) {
   if (writer_.compensation().awaits_exit() && !block.has_any(letters("XY"))) {
     reporter_.warn(
         "the first move after G40 has no X or Y, so it also takes the tool's centre "
         "sideways onto the programmed path",
         "lift the tool before G40, or move away from the part in X and Y");
   }
+}
+
+void Interpreter::move_straight(const Block& block, GCode mode, const Position& target) {
+  warn_of_sideways_exit(block);
   if (mode == GCode::rapid) {
     writer_.rapid(target);
   } else {
@@ -132,6 +136,7 @@ void Interpreter::probe(Block& block, Probe kind) {
     throw Fault("the probe move has no length", "give the furthest point that it may reach",
                 column);
   }
+  warn_of_sideways_exit(block);
   writer_.probe(target, kind, feed_per_min(block, target));
   record_probe(target, true);
 }
@@ -146,6 +151,7 @@ void Interpreter::run_cycle(Block& block) {
   if (!retract_to_start_) retract_to_start_ = conventions_.retracts_to_start(block);
   // A blend would start the move to the next hole before the drill is out of this one.
   if (writer_.path_mode() == PathMode::blend) writer_.set_path_mode(PathMode::exact_path);
+  warn_of_sideways_exit(block);
   cycles_.run(block,
               {motion_, plane_, incremental_, *retract_to_start_, feed_per_min(block, 1, 0)});
 }

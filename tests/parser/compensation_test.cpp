@@ -141,6 +141,16 @@ TEST_CASE("the exit move goes to its programmed end, even if that is where the p
   const Reading lifted = run("G41.1 D4 G1 X10 F9|G40|G0 Z5");
   CHECK(lifted.path() == "line X10 Y2, rapid Y0 Z5");
   CHECK(lifted.warns("after G40"));
+  CHECK(run("G41.1 D4 G1 X10 F9|G40|G38.2 Z-5").warns("after G40"));
+  CHECK(run("G41.1 D4 G1 X10 F9|G40|G81 R1 Z-5").warns("after G40"));
+}
+
+TEST_CASE("the stroke of a second drive is no exit move") {
+  Setup setup;
+  setup.machine.program.m_codes = {
+      {100, {.action = DeclaredMCode::Action::hand_over, .axis = axis_z, .end = 30}}};
+  CHECK(run("G41.1 D4 G1 X10 F9|G40|M100|G0 Y0", setup).path() ==
+        "line X10 Y2, M100, rapid Z30, rapid Y0");
 }
 
 TEST_CASE("what would gouge is refused at the line where it would") {
