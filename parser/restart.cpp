@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <utility>
+#include <vector>
 
 namespace kerf {
 namespace {
@@ -62,6 +63,7 @@ struct History {
   double latest_feed_per_min = 0;
   double plunge_feed_per_min = 0;
   std::map<std::string, int> output_codes;  ///< The last M code to set each declared output.
+  std::vector<int> feedback_codes;          ///< In the order of their last use.
 
   void add(const Move& move, const Machine& machine) {
     if (move.probe != Probe::none) {
@@ -74,6 +76,10 @@ struct History {
     if (move.kind == MoveKind::m_code) {
       const DeclaredMCode& code = machine.program.m_codes.at(move.m_code);
       if (code.action == DeclaredMCode::Action::set_output) output_codes[code.signal] = move.m_code;
+      if (code.action == DeclaredMCode::Action::choose_feedback) {
+        std::erase(feedback_codes, move.m_code);
+        feedback_codes.push_back(move.m_code);
+      }
     }
     if (move.kind != MoveKind::line && move.kind != MoveKind::arc) return;
     latest_feed_per_min = move.feed_per_min;
@@ -174,9 +180,12 @@ std::vector<Move> approach_moves(const RestartPlan& plan, const History& history
   const Outputs& outputs = plan.entry.outputs;
   const SpindleSettings& spindle = machine.spindle;
   Approach approach(from, plan.place.line);
-  for (const auto& [signal, code] : history.output_codes)
+  for (const auto& [signal, code] : history.output_codes) {
     approach.add(MoveKind::m_code).m_code = code;
+  }
   approach.go(at_safe_height(from));
+  // A change of feedback moves the axis a little, so it waits until the tool is clear.
+  for (const int code : history.feedback_codes) approach.add(MoveKind::m_code).m_code = code;
   if (history.changed_tool) approach.ask_for_tool(outputs.tool);
   if (!spindle.laser) approach.switch_on(outputs, spindle.spin_up_s);
   approach.go(at_safe_height(plan.entry.end));

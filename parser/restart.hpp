@@ -35,8 +35,9 @@ class ImpossibleRestart : public std::runtime_error {
 /// The tool is at `options.start`; the program, which must be sound, first began at `began_at`.
 ///
 /// The approach sets the declared outputs as they were, goes straight up to the highest Z of the
-/// program, asks for the tool, starts the spindle and coolant, crosses over, and goes down at the
-/// feed of the latest plunge. A laser is switched on only then. Throws ImpossibleRestart.
+/// program, restores the choice of feedback, asks for the tool, starts the spindle and coolant,
+/// crosses over, and goes down at the feed of the latest plunge. A laser is switched on only then.
+/// Throws ImpossibleRestart.
 RestartPlan plan_restart(const Program& program, const Machine& machine, ReaderOptions options,
                          const Position& began_at, ProgramPlace place);
 

@@ -66,6 +66,13 @@ TEST_CASE("a restart goes up, starts the spindle, crosses, plunges and goes on i
   CHECK(plan.restart.approach.at(1).dwell_s == 2);
 }
 
+TEST_CASE("a restart chooses the feedback as the skipped lines did, with the tool clear") {
+  Restarting job("M100\nM101\nM100\nG0 X1 Y1 Z9\nG0 X2");
+  const DeclaredMCode choice{.action = DeclaredMCode::Action::choose_feedback};
+  job.machine.program.m_codes = {{100, choice}, {101, choice}};
+  CHECK(job.moves_from({6}) == "50 50 9 F0; M101; M100; 1 1 9 F0; 2 1 9 F0; ");
+}
+
 TEST_CASE("a restart asks for the tool, and sets outputs but repeats no command") {
   const Restarting job("M100\nM101\nM100\nM102\nT4 M6\nM8\nG0 X0 Y0 Z9\nG1 X1 F50\n(why)\nG0 Z20",
                        R"([m_code]
