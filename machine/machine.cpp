@@ -41,7 +41,7 @@ double ssi_frame_s(const Machine& machine) {
   double clock_hz = unlimited;
   for (const FeedbackSettings& feedback : machine.feedback) {
     if (!feedback.absolute) continue;
-    cycles = std::max(cycles, feedback.absolute->bits + 1);  // The first one latches.
+    cycles = std::max(cycles, feedback.absolute->bits + 1);  // The last shows a cut line.
     clock_hz = std::min(clock_hz, feedback.absolute->clock_hz);
   }
   return cycles / clock_hz;

@@ -13,8 +13,9 @@
 namespace kerf::gcode {
 namespace {
 
-constexpr double travel_slack =
-    1e-6;  ///< So that rounding does not refuse a move to the very limit.
+/// So that rounding does not refuse a move to the very limit.
+constexpr double travel_slack = 1e-6;
+/// On each axis, in its unit. A longer move takes the slow way through check().
 constexpr double ordinary_distance = 1000;
 
 }  // namespace
@@ -44,8 +45,9 @@ void MoveCheck::check(const Move& move, const Block* block) const {
   const bool has_ordinary_feed =
       move.feed_per_min >= safe_feed_per_min_ && move.feed_per_min < unlimited;
   if (oddities == 0 &&
-      (move.kind == MoveKind::rapid || (move.kind == MoveKind::line && has_ordinary_feed)))
+      (move.kind == MoveKind::rapid || (move.kind == MoveKind::line && has_ordinary_feed))) {
     return;
+  }
 
   // An axis that starts outside its travel is not this move's fault unless it moves.
   for (const Axis axis : all_axes) {

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -128,9 +129,10 @@ void MoveReader::Pipeline::reach_end_of_text() {
 void MoveReader::Pipeline::check_moves() {
   // A canned cycle, a row of M codes or a long message is a loop's worth of work on one line.
   constexpr std::int64_t free_work = 4;
+  constexpr std::int64_t message_bytes_per_block = 4;
   std::int64_t work = block_ != nullptr ? std::ssize(block_->m_words()) : 0;
   for (const Move& move : moves_) {
-    work += 1 + (move.text ? std::ssize(*move.text) / 4 : 0);
+    work += 1 + (move.text ? std::ssize(*move.text) / message_bytes_per_block : 0);
     const bool is_of_this_line = move.line == blocks_.main_line();
     try {
       check_.check(move, is_of_this_line ? block_ : nullptr);
@@ -143,6 +145,7 @@ void MoveReader::Pipeline::check_moves() {
   if (work > free_work) navigator_.spend(work - free_work);
 }
 
+/// See ReaderOptions::scout_loops.
 void MoveReader::Pipeline::scout() {
   options_.scout_loops = false;
   if (reporter_.error_count() > 0) return;

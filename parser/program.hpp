@@ -37,7 +37,7 @@ class Program {
   /// The path as given, or `<stdin>`.
   [[nodiscard]] const std::string& name() const;
 
-  /// Line `line` (from 1) without its ending, or nothing if there is none. It may hold control
+  /// Line `line` (from 1) without its ending, or empty if there is none. It may hold control
   /// characters. This searches the text: it is for the few lines of a report.
   [[nodiscard]] std::string line_text(std::int64_t line) const;
   /// The same for several lines, in one search.

@@ -28,7 +28,8 @@ void Reporter::relay(const Diagnostic& error) {
 }
 
 bool Reporter::has_had_enough() const {
-  return error_count() >= limits::diagnostics || repeated_errors_ >= 100 * limits::diagnostics;
+  constexpr std::int64_t most_repeats = 100 * limits::diagnostics;  // Of faults in a loop.
+  return error_count() >= limits::diagnostics || repeated_errors_ >= most_repeats;
 }
 
 void Reporter::send(Severity severity, const Cursor& place, const Fault& fault) const {

@@ -38,12 +38,11 @@ void BlockStream::skip_definition(const Heading& heading) {
 }
 
 void BlockStream::call_o_word(const std::string& label) {
-  constexpr std::size_t most_arguments = 30;
   Arguments arguments = no_arguments();
   std::size_t count = 0;
   while (const std::optional<double> value = parser_.read_value()) {
-    if (count == most_arguments) {
-      throw Fault(fmt::format("more arguments than the limit of {}", most_arguments),
+    if (count == o_word_arguments) {
+      throw Fault(fmt::format("more arguments than the limit of {}", o_word_arguments),
                   "pass the others in global parameters");
     }
     arguments[count++] = *value;
@@ -104,7 +103,11 @@ void BlockStream::follow_m_codes() {
     jump = &word;
   }
   if (jump == nullptr) return;
-  jump->number == m_return ? return_from_numbered(*jump) : call_numbered(*jump);
+  if (jump->number == m_return) {
+    return_from_numbered(*jump);
+  } else {
+    call_numbered(*jump);
+  }
   block_.remove_taken();
 }
 

@@ -89,6 +89,7 @@ void BlockStream::test_loop(Keyword opener, const std::string& label, bool condi
 }
 
 void BlockStream::run_repeat(const Heading& heading) {
+  // The budget ends a longer loop anyway, and the count must fit an integer.
   const double passes = std::fmin(read_last_value("a count"), 2.0 * limits::looped_blocks);
   Structure& loop = open(Keyword::o_repeat, heading.label());
   loop.passes_left = std::llround(std::fmax(passes, 0));

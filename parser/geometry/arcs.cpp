@@ -17,14 +17,16 @@ std::optional<Planar> center_by_radius(Planar start, Planar end, double radius_m
   const double half_chord_mm = std::abs(half_chord);
   if (half_chord_mm > std::abs(radius_mm) + rounding_mm) return std::nullopt;
   // The root magnifies the last bits of a half circle's radius, so those are dropped.
+  constexpr double last_bits_mm = 1e-9;
   const double excess_mm = std::abs(radius_mm) - half_chord_mm;
   const double rise_mm =
-      excess_mm < 1e-9 ? 0 : std::sqrt(excess_mm * (std::abs(radius_mm) + half_chord_mm));
+      excess_mm < last_bits_mm ? 0 : std::sqrt(excess_mm * (std::abs(radius_mm) + half_chord_mm));
   const bool is_on_left = clockwise == (radius_mm < 0);
   return start + half_chord + left_of(unit(half_chord)) * (is_on_left ? rise_mm : -rise_mm);
 }
 
-// LinuxCNC's rule, so that both refuse the same arcs.
+// LinuxCNC's rule, so that both refuse the same arcs: the radii may differ by what rounding every
+// coordinate to 0.01 mm or 0.001 in explains, or by 0.1%, but never by 100 times the former.
 bool radii_agree(Planar start, Planar end, Planar center, bool inches) {
   const double rounding_mm = 2 * std::numbers::sqrt2 * (inches ? 0.0254 : 0.01);
   const double start_radius_mm = std::abs(start - center);
@@ -46,8 +48,9 @@ double sweep_rad(Planar start, Planar end, Planar center, bool clockwise) {
 }
 
 int turns_in(double sweep_rad) {
-  const int turns =
-      std::max(1, static_cast<int>(std::ceil(std::abs(sweep_rad) / full_turn_rad - 1e-10)));
+  constexpr double rounding_turns = 1e-10;
+  const int turns = std::max(
+      1, static_cast<int>(std::ceil(std::abs(sweep_rad) / full_turn_rad - rounding_turns)));
   return sweep_rad < 0 ? -turns : turns;
 }
 

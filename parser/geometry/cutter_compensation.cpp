@@ -34,10 +34,11 @@ Curve curve_at(const Move& move, const Position& point) {
 /// back along itself, the tool goes round the end.
 double turn_between(const Curve& before, const Curve& after, double offset_mm) {
   constexpr double reversal_rad = std::numbers::pi - 0.005;
+  constexpr double least_bend_per_mm = 1e-4;
   const double turn_rad = angle_rad(before.direction, after.direction);
   if (std::abs(turn_rad) < reversal_rad) return turn_rad;
   const double bend = before.curvature() + after.curvature();
-  return std::copysign(std::numbers::pi, std::abs(bend) > 1e-4 ? -bend : -offset_mm);
+  return std::copysign(std::numbers::pi, std::abs(bend) > least_bend_per_mm ? -bend : -offset_mm);
 }
 
 /// Slides one end of a move along its curve.
@@ -171,8 +172,9 @@ void CutterCompensation::round_corner(const Shifted& next, Planar corner, double
 
 void CutterCompensation::cut_corner(const Shifted& next, Planar corner, double turn_rad) {
   // From a little behind the corner, since at a cusp both crossings are equally near to it.
+  constexpr double behind_share = 0.01;  // Of the tool's radius.
   const Planar near =
-      corner + (next.start.direction - held_end_.direction) * (0.01 * std::abs(offset_mm_));
+      corner + (next.start.direction - held_end_.direction) * (behind_share * std::abs(offset_mm_));
   if (const std::optional<Planar> point = crossing(held_end_, next.start, near)) {
     tool_ = *point;
     slide(held_.front(), &Move::end, tool_);

@@ -10,6 +10,8 @@
 namespace kerf::gcode {
 namespace {
 
+constexpr double least_radius_mm = 10 * same_point_mm;
+
 constexpr char center_letter(Axis axis) { return static_cast<char>('I' + axis); }
 
 std::string radius_hint(bool is_absolute, bool fits_otherwise) {
@@ -92,7 +94,7 @@ std::optional<Planar> Interpreter::take_center(Block& block, Planar end) {
   };
 
   const int column = block.column(block.has(first) ? first : second);
-  if (std::min(std::abs(start - center), std::abs(end - center)) < 10 * same_point_mm) {
+  if (std::min(std::abs(start - center), std::abs(end - center)) < least_radius_mm) {
     return refuse_arc({"the arc has a radius of zero", "correct its centre", column});
   }
   if (!is_sound(center)) {

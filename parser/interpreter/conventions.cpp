@@ -48,12 +48,15 @@ double Conventions::whole_number_scale(const Block& block, char letter, double l
 
 double Conventions::take_seconds(Block& block, char letter) {
   constexpr std::string_view hint =
-      R"(set [program] dwell_unit to "seconds" or "milliseconds" in the machine file, or write a decimal point for seconds)";
+      R"(set [program] dwell_unit to "seconds" or "milliseconds" in the machine file, )"
+      "or write a decimal point for seconds";
+  constexpr double ms_per_s = 1000;
   const double value = block.take_size(letter);
-  if (letter == 'X') return take_dimension(block, letter, 0.001);
+  if (letter == 'X') return take_dimension(block, letter, least_increment_s);
   if (block.notation(letter) == Notation::decimal) return value;
-  if (settings_.dwell_unit)
-    return settings_.dwell_unit == DwellUnit::seconds ? value : value / 1000;
+  if (settings_.dwell_unit) {
+    return settings_.dwell_unit == DwellUnit::seconds ? value : value / ms_per_s;
+  }
 
   // Nobody waits a few milliseconds, and few wait minutes.
   const double doubtful_from = detected_ ? 10 : 100;
@@ -65,7 +68,7 @@ double Conventions::take_seconds(Block& block, char letter) {
         fmt::format("P{0:g} is a dwell of {0:g} seconds, but may mean milliseconds", value),
         fmt::format("give --dialect fanuc, {}", hint), block.column(letter));
   }
-  return is_fanuc() ? value / 1000 : value;
+  return is_fanuc() ? value / ms_per_s : value;
 }
 
 bool Conventions::retracts_to_start(const Block& block) {
@@ -90,7 +93,8 @@ void Conventions::weigh_arc_centers(const Block& block, bool sound_if_absolute) 
 }
 
 void Conventions::check_semicolon(const Block& block) {
-  const std::string text = folded(block.after_semicolon.substr(0, 8));
+  constexpr std::size_t first_word_bytes = 8;
+  const std::string text = folded(block.after_semicolon.substr(0, first_word_bytes));
   if (is_fanuc() && text.size() > 1 && is_letter(text[0]) &&
       (is_digit(text[1]) || text[1] == '-')) {
     reporter_.warn("the words after ';' are read as a comment, where a Fanuc would run them",

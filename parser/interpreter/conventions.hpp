@@ -29,9 +29,12 @@ class Conventions {
 
   /// Each takes a word that the block has.
   double take_mm(Block& block, char letter) {
-    return take_dimension(block, letter, inches_ ? 0.0001 : 0.001) * mm_per_unit();
+    return take_dimension(block, letter, inches_ ? least_increment_in : least_increment_mm) *
+           mm_per_unit();
   }
-  double take_degrees(Block& block, char letter) { return take_dimension(block, letter, 0.001); }
+  double take_degrees(Block& block, char letter) {
+    return take_dimension(block, letter, least_increment_degrees);
+  }
   double take_axis(Block& block, Axis axis) {
     return is_rotary(axis) ? take_degrees(block, axis_letter(axis))
                            : take_mm(block, axis_letter(axis));
@@ -57,12 +60,19 @@ class Conventions {
   void check_semicolon(const Block& block);
 
  private:
+  // What a Fanuc takes the last digit of a number without a decimal point for.
+  static constexpr double least_increment_mm = 0.001;
+  static constexpr double least_increment_in = 0.0001;
+  static constexpr double least_increment_degrees = 0.001;
+  static constexpr double least_increment_s = 0.001;
+
   double take_dimension(Block& block, char letter, double least_increment) {
     const double value = block.take(letter);
     if (!minds_whole_numbers_ || block.notation(letter) != Notation::whole || value == 0)
       return value;
     return value * whole_number_scale(block, letter, least_increment);
   }
+  /// Warns once, if no setting says which is meant.
   double whole_number_scale(const Block& block, char letter, double least_increment);
 
   Dialect dialect_;

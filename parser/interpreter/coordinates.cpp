@@ -62,8 +62,8 @@ Position Coordinates::take_axes(Block& block, Position base) {
   for (const Axis axis : all_axes) {
     if (!block.has(axis_letter(axis))) continue;
     base[axis] = conventions_.take_axis(block, axis);
-    if (std::abs(base[axis]) >
-        limits::coordinate) {  // It may be stored without ever being moved to.
+    // An offset may be stored without ever being moved to, so MoveCheck would not see it.
+    if (std::abs(base[axis]) > limits::coordinate) {
       block.refuse(axis_letter(axis),
                    fmt::format("the coordinate is beyond the limit of {:g}", limits::coordinate),
                    "correct the number");

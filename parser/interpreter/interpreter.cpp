@@ -154,8 +154,8 @@ void Interpreter::run_non_modal(Block& block) {
 
 void Interpreter::dwell(Block& block) {
   const bool by_x = !block.has('P') && block.has('X') && !block.has(Group::motion);
-  if (!by_x && !block.has('P') && conventions_.is_fanuc())
-    return writer_.dwell(0);  // An exact stop.
+  // On a Fanuc a bare G4 is an exact stop.
+  if (!by_x && !block.has('P') && conventions_.is_fanuc()) return writer_.dwell(0);
   if (!by_x) block.require('P', GCode::dwell, "the time");
   writer_.dwell(conventions_.take_seconds(block, by_x ? 'X' : 'P'));
 }

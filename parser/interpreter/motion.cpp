@@ -60,7 +60,8 @@ void Interpreter::move(Block& block) {
   } else if (is_arc_code(mode)) {
     if (has_axes || block.has_untaken(letters("IJKR"))) move_on_arc(block);
   } else if (has_axes || block.has(Group::motion)) {
-    is_canned_cycle(mode) ? run_cycle(block) : probe(block, probe_of(mode));
+    if (is_canned_cycle(mode)) return run_cycle(block);
+    probe(block, probe_of(mode));
   }
 }
 
@@ -101,8 +102,8 @@ void Interpreter::move_in_machine_coordinates(Block& block) {
 void Interpreter::go_to_reference(Block& block) {
   const GCode code = block.code(Group::non_modal);
   forbid_compensation(spelling_of(code), block.column(Group::non_modal));
-  if (block.code(Group::motion) > GCode::line)
-    block.claim_axes(Group::non_modal);  // G0 G28 is a habit.
+  // G0 G28 and G1 G28 are habits, and mean no more than G28.
+  if (block.code(Group::motion) > GCode::line) block.claim_axes(Group::non_modal);
   const bool is_g28 = code == GCode::go_to_g28;
   std::optional<Position> reference = is_g28 ? offsets().g28 : offsets().g30;
   if (!reference) reference = is_g28 ? machine_.program.g28 : machine_.program.g30;
@@ -175,8 +176,8 @@ double Interpreter::feed_per_min(const Block& block, double length_mm, double tu
   }
   if (!inverse_time_) return turn_degrees > 0 ? feed_ : feed_ * feed_mm_per_unit_;
   const double distance = length_mm + turn_degrees;
-  return feed_ *
-         (distance > 0 ? distance : 1);  // A compensated exit moves even if the path does not.
+  // A compensated exit moves even if the path does not.
+  return feed_ * (distance > 0 ? distance : 1);
 }
 
 }  // namespace kerf::gcode

@@ -1,4 +1,5 @@
 // The read-only parameters that show the interpreter's state. Lengths are in the program's units.
+// The numbers are LinuxCNC's and Fanuc's own: docs/macros.md lists them.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -22,9 +23,12 @@ class AxisLookup {
   }
 
   void offer_work_offsets(const StoredOffsets& offsets) {
-    int x_number = 5221;
-    for (const Position& offset : offsets.work)
-      offer(std::exchange(x_number, x_number + 20), offset);
+    constexpr int g54_x_number = 5221, numbers_apart = 20;
+    int x_number = g54_x_number;
+    for (const Position& offset : offsets.work) {
+      offer(x_number, offset);
+      x_number += numbers_apart;
+    }
   }
 
   std::optional<double> value;

@@ -10,7 +10,8 @@
 namespace kerf::gcode {
 
 void Block::add_g(double value, int column) {
-  const auto code = static_cast<GCode>(as_integer(10 * value, 0, 9999).value_or(-1));
+  const auto code =
+      static_cast<GCode>(as_integer(10 * value, 0, static_cast<int>(GCode::last)).value_or(-1));
   const std::optional<Group> group = group_of(code);
   if (!group) {
     throw Fault(fmt::format("unknown or unsupported G code G{:g}", value),

@@ -27,7 +27,8 @@ double divisor(double value) {
 
 /// Within LinuxCNC's allowance for rounding. A vacant variable equals only another.
 bool are_equal(double left, double right) {
-  return std::abs(left - right) < 0.0001 || (is_vacant(left) && is_vacant(right));
+  constexpr double allowance = 0.0001;
+  return std::abs(left - right) < allowance || (is_vacant(left) && is_vacant(right));
 }
 
 }  // namespace
@@ -69,6 +70,7 @@ void Calculator::apply() {
   const Function function = functions_.back();
   functions_.pop_back();
   double& value = values_.back();
+  // A sign leaves a vacant variable vacant.
   value =
       function == Function::negate ? -value : finite_result(result_of(function, or_zero(value)));
 }
@@ -102,6 +104,7 @@ void Calculator::reduce(int least_precedence) {
   }
 }
 
+/// The higher binds more tightly. A Fanuc's AND is a product, and its OR and XOR are sums.
 int Calculator::precedence(Operator op) const {
   using enum Operator;
   switch (op) {

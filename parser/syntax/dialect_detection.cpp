@@ -11,6 +11,7 @@ namespace {
 
 constexpr std::int64_t bytes_examined = 64 << 10;
 
+/// From the weakest sign to the strongest.
 enum class Strength : std::uint8_t { none, habit, heading, extension, name, syntax };
 
 struct Sign {

@@ -10,7 +10,7 @@ namespace {
 
 constexpr auto groups_by_code = [] {
   using enum GCode;
-  std::array<std::optional<Group>, 2000> groups{};
+  std::array<std::optional<Group>, static_cast<std::size_t>(last) + 1> groups{};
   const auto add = [&](Group group, std::initializer_list<GCode> codes) {
     for (const GCode code : codes) groups[static_cast<std::size_t>(code)] = group;
   };

@@ -87,6 +87,7 @@ enum class GCode : std::int16_t {
   retract_to_start = 980,
   retract_to_r = 990,
   smoothness = 1870,
+  last = smoothness,
 };
 
 /// A block may have one code of each group. Some codes have a group to themselves, because real

@@ -15,6 +15,7 @@
 
 namespace kerf::gcode {
 
+/// The order counts: detect_dialect() tells the families apart by it.
 enum class Keyword : std::uint8_t {
   none,  ///< An ordinary block.
   percent,

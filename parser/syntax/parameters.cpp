@@ -48,7 +48,7 @@ ParameterKey numbered_key(double number) {
 
 Parameters::Parameters(Dialect dialect)
     : fanuc_(dialect == Dialect::fanuc),
-      argument_count_(fanuc_ ? 33 : 30),
+      argument_count_(fanuc_ ? fanuc_arguments : o_word_arguments),
       numbered_(1 + (fanuc_ ? last_free_fanuc_variable : last_free_parameter), vacant),
       globals_{{"_value", 0}, {"_value_returned", 0}} {}
 

@@ -37,8 +37,10 @@ class SystemParameters {
   [[nodiscard]] virtual std::optional<double> named(std::string_view name) const = 0;
 };
 
-/// #1 to #33 of a call, from index 0.
-using Arguments = std::array<double, 33>;
+/// How many of the parameters from #1 on each call has to itself.
+inline constexpr std::size_t o_word_arguments = 30, fanuc_arguments = 33;
+/// Those of one call, from index 0.
+using Arguments = std::array<double, fanuc_arguments>;
 
 class Parameters {
  public:

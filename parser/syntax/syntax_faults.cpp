@@ -6,6 +6,7 @@
 
 #include "machine/text.hpp"
 #include "parser/fault.hpp"
+#include "parser/syntax/number.hpp"
 #include "parser/text/characters.hpp"
 
 namespace kerf::gcode {
@@ -84,8 +85,9 @@ void refuse_bare_letter(std::string_view line, int column) {
 }
 
 void refuse_huge_number() {
-  throw Fault("the number has more digits before its point than the limit of 18",
-              "correct the number");
+  throw Fault(
+      fmt::format("the number has more digits before its point than the limit of {}", Digits::most),
+      "correct the number");
 }
 
 }  // namespace kerf::gcode

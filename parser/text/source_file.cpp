@@ -19,6 +19,8 @@ namespace {
 
 constexpr std::size_t copy_chunk_bytes = 64 << 10;
 constexpr std::size_t most_bytes_in_memory = 256 << 10;
+/// A shorter line that is over the limit is refused when it is read, with its number.
+constexpr std::size_t endless_line_bytes = 100 * limits::line_bytes;
 
 [[noreturn]] void throw_unreadable(std::string_view action, const std::string& name) {
   throw UnreadableProgram(fmt::format("cannot {} {}: {}", action, name, std::strerror(errno)));
@@ -71,7 +73,7 @@ void SourceFile::find_flaw(std::string_view added) {
                                                          : added.size() - last_feed - 1;
   if (added.find('\0') != std::string_view::npos) {
     flaw_ = "this is a binary file, not G-code: it holds a NUL byte";
-  } else if (open_line_bytes_ > 100 * limits::line_bytes) {  // LineReader finds the shorter ones.
+  } else if (open_line_bytes_ > endless_line_bytes) {
     flaw_ = fmt::format("a line is longer than the limit of {} bytes", limits::line_bytes);
   } else if (size() > limits::file_bytes) {
     flaw_ = fmt::format("the file is longer than the limit of {} bytes", limits::file_bytes);
