@@ -8,22 +8,25 @@ namespace kerf {
 
 void MoveLedger::add(const Move& move, const Leg& leg) {
   Entry& entry = entries_.append();
-  entry.report.move = move;
-  entry.report.delay_s = entry.report.error_mm = entry.fastest_mm_s = entry.per_ideal_mm_s = 0;
-  entry.report.tolerance_mm = leg.tolerance_mm;
-  entry.report.ideal_time_s = move.dwell_s;
+  MoveReport& report = entry.report;
+  report.move = move;
+  report.delay_s = report.error_mm = report.feed_reached_per_min = 0;
+  report.tolerance_mm = leg.tolerance_mm;
+  report.ideal_time_s = move.dwell_s;
+  report.limited_by = move.is_motion() ? Limit::feed : Limit::none;
+  report.protected_by_plan = false;
+  entry.fastest_mm_s = entry.per_ideal_mm_s = 0;
   entry.to_mm = leg.from_mm + leg.length_mm;
   entry.feed_units_per_mm = leg.feed_units_per_mm;
-  entry.unhindered = move.is_motion() ? Limit::feed : Limit::none;
   entry.lost_s = {};
   if (leg.length_mm == 0) return;
   entry.per_ideal_mm_s = 1 / leg.feed_mm_s;
   if (move.kind == MoveKind::rapid) {
     entry.per_ideal_mm_s =
         peak(scaled(leg.end - leg.start, dynamics_->per_velocity)) / leg.length_mm;
-    entry.unhindered = Limit::velocity;
+    report.limited_by = Limit::velocity;
   }
-  entry.report.ideal_time_s = leg.length_mm * entry.per_ideal_mm_s;
+  report.ideal_time_s = leg.length_mm * entry.per_ideal_mm_s;
 }
 
 void MoveLedger::book(Sample& sample, const Window<Reading>& corners) {
@@ -56,26 +59,32 @@ void MoveLedger::book_error(const Reading& reading) {
 }
 
 void MoveLedger::book_lost_time(const Sample& sample, double time_s) {
-  constexpr double rounding_mm = 1e-9;
   interpolated_ = std::max(interpolated_, done_end_);
   if (interpolated_ == entries_.end()) return;
-  const auto lose = [&](Entry& entry, double within_s) {
-    const double lost_s = within_s * (1 - sample.speed_mm_s * entry.per_ideal_mm_s);
-    entry.lost_s[static_cast<std::size_t>(sample.limit)] += static_cast<float>(lost_s);
-  };
-  // A delay belongs to the move before it, even if it ended within this period.
-  if (sample.speed_mm_s > 0) entries_[interpolated_].report.delay_s += sample.delayed_s;
-  for (bool whole = false;
-       interpolated_ + 1 < entries_.end() &&
-       entries_[interpolated_].to_mm < sample.interpolated.progress_mm - rounding_mm;
-       whole = true) {
-    Entry& passed = entries_[interpolated_++];
-    if (whole && sample.speed_mm_s > 0 && passed.per_ideal_mm_s > 0) {
-      lose(passed, passed.report.ideal_time_s / (sample.speed_mm_s * passed.per_ideal_mm_s));
+  const Index began_on = interpolated_;
+  follow_interpolator(sample);
+  entries_[interpolated_].lose_time(sample, time_s);
+  // A delay belongs to the move before it, which is behind if the delay ended within this period.
+  entries_[sample.speed_mm_s > 0 ? began_on : interpolated_].report.delay_s += sample.delayed_s;
+}
+
+/// A move that the interpolator passes whole within the period loses time at that period's speed.
+void MoveLedger::follow_interpolator(const Sample& sample) {
+  constexpr double rounding_mm = 1e-9;
+  const Index began_on = interpolated_;
+  for (; interpolated_ + 1 < entries_.end(); ++interpolated_) {
+    Entry& entry = entries_[interpolated_];
+    if (entry.to_mm >= sample.interpolated.progress_mm - rounding_mm) return;
+    const double speed_share = sample.speed_mm_s * entry.per_ideal_mm_s;
+    if (interpolated_ > began_on && speed_share > 0) {
+      entry.lose_time(sample, entry.report.ideal_time_s / speed_share);
     }
   }
-  if (sample.speed_mm_s == 0) entries_[interpolated_].report.delay_s += sample.delayed_s;
-  lose(entries_[interpolated_], time_s);
+}
+
+void MoveLedger::Entry::lose_time(const Sample& sample, double within_s) {
+  lost_s[static_cast<std::size_t>(sample.limit)] +=
+      static_cast<float>(within_s * (1 - sample.speed_mm_s * per_ideal_mm_s));
 }
 
 void MoveLedger::close(Entry& entry, double speed_mm_s) {
@@ -89,25 +98,31 @@ void MoveLedger::close(Entry& entry, double speed_mm_s) {
   }
   report.time_s = end_s - std::exchange(booked_s_, end_s);
   done_line_ = report.move.line;
-  report.feed_reached_per_min = 0;
-  report.limited_by = entry.unhindered;
-  const double trifle_s = std::min(0.0002, 0.05 * report.ideal_time_s);
-  const auto lost_to = [&](Limit limit) {
-    return entry.lost_s[static_cast<std::size_t>(limit)] > trifle_s;
-  };
-  // An error near the tolerance shows a blend that was narrowed, even if at no cost in time.
-  report.protected_by_plan = lost_to(Limit::corner) || lost_to(Limit::curvature) ||
-                             lost_to(Limit::lag) || report.delay_s > 0 ||
-                             report.error_mm > 0.9 * dynamics_->budget_mm(report.tolerance_mm);
   if (entry.per_ideal_mm_s == 0) return;
 
   if (entry.fastest_mm_s == 0) entry.fastest_mm_s = speed_mm_s;  // It fell between two samples.
   report.feed_reached_per_min = 60 * entry.fastest_mm_s * entry.feed_units_per_mm;
+  report.protected_by_plan = was_protected(entry);
   constexpr double noticeable_share = 0.01;
   if (report.time_s > (1 + noticeable_share) * report.ideal_time_s) {
     const auto* worst = std::max_element(entry.lost_s.begin(), entry.lost_s.end());
     if (*worst > 0) report.limited_by = static_cast<Limit>(worst - entry.lost_s.begin());
   }
+}
+
+bool MoveLedger::was_protected(const Entry& entry) const {
+  constexpr double trifle_s = 0.0002;
+  constexpr double trifle_share = 0.05;  // Of a move that is too short to lose `trifle_s`.
+  // An error near the budget shows a blend that was narrowed, even if at no cost in time.
+  constexpr double near_share = 0.9;
+  const MoveReport& report = entry.report;
+  const double least_s = std::min(trifle_s, trifle_share * report.ideal_time_s);
+  const auto lost_to = [&](Limit limit) {
+    return entry.lost_s[static_cast<std::size_t>(limit)] > least_s;
+  };
+  return lost_to(Limit::corner) || lost_to(Limit::curvature) || lost_to(Limit::lag) ||
+         report.delay_s > 0 ||
+         report.error_mm > near_share * dynamics_->budget_mm(report.tolerance_mm);
 }
 
 const MoveReport* MoveLedger::next_report() {

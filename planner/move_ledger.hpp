@@ -1,4 +1,7 @@
 // Books each period's time and error to the move that it belongs to.
+//
+// A move's time and error go by where the tool is. Why it lost time goes by where the interpolator
+// is, which is ahead by the filters' delay.
 #pragma once
 
 #include <array>
@@ -25,16 +28,20 @@ class MoveLedger {
   struct Entry {
     MoveReport report;
     double to_mm = 0;           ///< The progress at its end.
-    double per_ideal_mm_s = 0;  ///< One over the speed of its ideal time.
+    double per_ideal_mm_s = 0;  ///< One over the speed of its ideal time; 0 if it has no length.
     double feed_units_per_mm = 0;
     double fastest_mm_s = 0;
-    Limit unhindered = Limit::none;  ///< What limits it if it loses no time.
-    std::array<float, static_cast<std::size_t>(Limit::hold) + 1> lost_s{};
+    std::array<float, static_cast<std::size_t>(Limit::hold) + 1> lost_s{};  ///< By cause.
+
+    /// Books what `within_s` at the sample's speed loses against the ideal speed.
+    void lose_time(const Sample& sample, double within_s);
   };
 
   void book_error(const Reading& reading);
   void book_lost_time(const Sample& sample, double time_s);
+  void follow_interpolator(const Sample& sample);
   void close(Entry& entry, double speed_mm_s);
+  [[nodiscard]] bool was_protected(const Entry& entry) const;
 
   const Dynamics* dynamics_;
   Window<Entry> entries_;
