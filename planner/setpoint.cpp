@@ -12,7 +12,6 @@ std::string_view name_of(Limit limit) {
       return "velocity";
     case Limit::acceleration:
       return "acceleration";
-
     case Limit::corner:
       return "corner";
     case Limit::curvature:

@@ -36,7 +36,6 @@ Dynamics::Dynamics(const Machine& machine, const PlannerOptions& options)
     : period_s(machine.period_s),
       corners(options.corners),
       slowdown(machine.slowdown),
-
       rounding_mm(rounding_error_mm(machine)),
       units_per_mm(reciprocals(mm_per_unit(machine))) {
   // A lag between the extremes that are rehearsed can be slightly worse than either.
@@ -55,6 +54,7 @@ Dynamics::Dynamics(const Machine& machine, const PlannerOptions& options)
 }
 
 void Dynamics::set_limits(const Machine& machine) {
+  constexpr double overshooting_gain = 1.001;
   for (const Axis axis : all_axes) {
     const AxisSettings& settings = machine.axes[axis];
     travel_min[axis] = settings.min * machine.mm_per_unit(axis);
@@ -68,7 +68,7 @@ void Dynamics::set_limits(const Machine& machine) {
     // The limits are the tool's, so an axis that overshoots its command is given less.
     const ImpulseResponse response = axis_response(settings, period_s);
     const double scale = machine.mm_per_unit(axis) / peak_gain_of(response);
-    overshoots = overshoots || peak_gain_of(response) > 1.001;
+    overshoots = overshoots || peak_gain_of(response) > overshooting_gain;
     // Full speed within a hundredth of a period is as good as no limit, once sampled.
     const double sudden = 100 * settings.max_velocity / period_s;
     max_acceleration[axis] = std::min(settings.max_acceleration, sudden) * scale;
@@ -102,6 +102,8 @@ std::size_t Dynamics::plan_jerk_filter(const Machine& machine, double budget_mm)
 }
 
 void Dynamics::measure_kernels(const Machine& machine) {
+  constexpr Index spare_periods = 4;  // The jerk is a difference over that many samples.
+  constexpr double least_mismatch_periods2 = 0.01;
   PerAxis<ImpulseResponse> responses;
   for (const Axis axis : all_axes) {
     const AxisSettings& settings = machine.axes[axis];
@@ -109,7 +111,7 @@ void Dynamics::measure_kernels(const Machine& machine) {
     responses[axis] = response_of(filters, axis, false);
     const ImpulseResponse slow_response = response_of(filters, axis, true);
     kernels[axis] = LagKernel(slow_response, period_s);
-    memory_periods = std::max(memory_periods, std::ssize(slow_response) + 4);
+    memory_periods = std::max(memory_periods, std::ssize(slow_response) + spare_periods);
     if (kernels[axis].variance_s2() > slowest_kernel().variance_s2()) slowest_axis = axis;
     const double lag_s = moments_of(axis_response(settings, period_s)).mean * period_s;
     doubt_s = std::max(doubt_s, machine.lag_uncertainty * lag_s);
@@ -118,14 +120,15 @@ void Dynamics::measure_kernels(const Machine& machine) {
       if (!machine.axes[other].present) continue;
       const double mismatch_periods2 = mismatch_periods2_of(responses[axis], responses[other]);
       mismatch_s2[axis][other] = mismatch_periods2 * square(period_s);
-      kernels_differ = kernels_differ || mismatch_periods2 > 0.01;
+      kernels_differ = kernels_differ || mismatch_periods2 > least_mismatch_periods2;
     }
   }
 }
 
 const LagKernel& Dynamics::kernel_for(const Position& direction) const {
   if (!kernels_differ) return kernels[slowest_axis];
-  const double least_part = 0.1 * peak(direction);
+  constexpr double least_share = 0.1;  // Of the axis that moves most.
+  const double least_part = least_share * peak(direction);
   const LagKernel* slowest = nullptr;
   for (const Axis axis : all_axes) {
     if (std::abs(direction[axis]) <= least_part) continue;

@@ -50,8 +50,8 @@ struct Dynamics {
   CornerMode corners;
   SlowdownSide slowdown;
   bool swings_wide = false;
-  double rounding_mm;
-  double tolerance_share = 1 - sagitta_share;
+  double rounding_mm;                          ///< What whole steps can add to any error.
+  double tolerance_share = 1 - sagitta_share;  ///< What the margins leave of a tolerance.
   Position units_per_mm;
   Position travel_min;  ///< mm
   Position travel_max;
@@ -73,7 +73,7 @@ struct Dynamics {
   /// For each axis and each before it, how far apart a unit of acceleration can put the two.
   PerAxis<Position> mismatch_s2;
   bool kernels_differ = false;
-  bool overshoots = false;
+  bool overshoots = false;  ///< Some axis swings past its command.
   /// How far the lag uncertainty can put any one axis ahead or behind, per unit of its speed.
   double doubt_s = 0;
   Index memory_periods = 0;  ///< After this many the filters have forgotten their input.

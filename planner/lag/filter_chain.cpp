@@ -28,12 +28,6 @@ Axis pace_setter(const Machine& machine, const PerAxis<Moments>& moments) {
 
 }  // namespace
 
-std::vector<double> axis_response(const AxisSettings& axis, double period_s) {
-  LagModel model(axis, period_s);
-  double step = 1;
-  return impulse_response_of([&] { return 1 - model.advance(std::exchange(step, 0)); });
-}
-
 FilterChain::FilterChain(const Machine& machine, std::size_t jerk_periods) {
   if (jerk_periods > 1) averages_.emplace_back(jerk_periods);
   finite_periods_ = std::max<std::size_t>(jerk_periods, 1);
@@ -48,9 +42,10 @@ void FilterChain::add_smoothing(const Smoothing& smoothing, double period_s) {
     exponential_gain_ = -std::expm1(-period_s / smoothing.time_s);
     return;
   }
+  constexpr double rounding_periods = 1e-9;
   const int stages = smoothing.shape == SmoothingShape::bell ? 2 : 1;
   const auto periods =
-      static_cast<std::size_t>(std::ceil(smoothing.time_s / stages / period_s - 1e-9));
+      static_cast<std::size_t>(std::ceil(smoothing.time_s / stages / period_s - rounding_periods));
   for (int stage = 0; stage < stages && periods > 1; ++stage) {
     averages_.emplace_back(periods);
     finite_periods_ += periods - 1;

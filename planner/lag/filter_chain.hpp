@@ -70,7 +70,4 @@ class FilterChain {
   PathPoint tool_;
 };
 
-/// How one axis alone answers its command.
-std::vector<double> axis_response(const AxisSettings& axis, double period_s);
-
 }  // namespace kerf

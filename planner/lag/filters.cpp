@@ -9,12 +9,13 @@ namespace kerf {
 // Where that asks for s > 1, the whole signal takes the lag and the delay supplies more mean.
 Equalizer::Equalizer(Moments lagged, double delay_periods) {
   constexpr double negligible_periods = 1e-6;
+  constexpr double longest_spreads = 4;
   if (lagged.mean > negligible_periods) {
     const double variance = std::max(lagged.variance, 0.0);
     double lag_periods = (variance + lagged.mean * (lagged.mean - 1)) / (2 * lagged.mean);
     if (lag_periods >= lagged.mean) {
       // A small share of a very long lag would match the variance, and never settle.
-      lag_periods = std::min(lag_periods, lagged.mean + 4 * std::sqrt(variance));
+      lag_periods = std::min(lag_periods, lagged.mean + longest_spreads * std::sqrt(variance));
       lagged_share_ = lagged.mean / lag_periods;
     } else {
       lag_periods = std::sqrt(variance + 0.25) - 0.5;

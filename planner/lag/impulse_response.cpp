@@ -1,6 +1,17 @@
 #include "planner/lag/impulse_response.hpp"
 
+#include <algorithm>
+#include <utility>
+
+#include "machine/lag_model.hpp"
+
 namespace kerf {
+
+ImpulseResponse axis_response(const AxisSettings& axis, double period_s) {
+  LagModel model(axis, period_s);
+  double step = 1;
+  return impulse_response_of([&] { return 1 - model.advance(std::exchange(step, 0)); });
+}
 
 Moments moments_of(const ImpulseResponse& response) {
   double mean = 0;

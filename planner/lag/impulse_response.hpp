@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "machine/machine.hpp"
 #include "planner/lag/filters.hpp"
 
 namespace kerf {
@@ -27,6 +28,9 @@ ImpulseResponse impulse_response_of(Advance output_after_step) {
   }
   return response;
 }
+
+/// How one axis alone answers its command.
+ImpulseResponse axis_response(const AxisSettings& axis, double period_s);
 
 Moments moments_of(const ImpulseResponse& response);
 

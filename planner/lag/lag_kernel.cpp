@@ -25,7 +25,9 @@ LagKernel::LagKernel(const ImpulseResponse& response, double period_s)
                      before.second_s2 + weight * square(age_s)});
   }
   mean_s_ = sums_.back().first_s;
-  variance_s2_ = (std::abs(moments_of(response).variance) + 0.25) * square(period_s);
+  constexpr double chord_variance_periods2 = 0.25;  // That of the mean of two samples.
+  variance_s2_ =
+      (std::abs(moments_of(response).variance) + chord_variance_periods2) * square(period_s);
   const Sums& younger = sums_up_to(mean_s_);
   kink_s_ = younger.weight * mean_s_ - younger.first_s;
 }

@@ -47,7 +47,6 @@ class LagKernel {
   double period_s_ = 1;
   double mean_s_ = 0;
   double variance_s2_ = 0;
-
   double kink_s_ = 0;
 };
 

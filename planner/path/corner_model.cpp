@@ -36,6 +36,7 @@ struct LegRamps {
   double ramp_mm_s2;
 };
 
+/// By golden-section search, which narrows the interval to a thousandth.
 template <class Function>
 double least_value(Function function, double low, double high) {
   constexpr int steps = 14;
@@ -79,9 +80,11 @@ double corner_error_mm(const CornerModel& corner, const Passage& passage) {
         [&](double after_s) { return kernel.distance_from_start(time_s - after_s); });
     return square(short_mm) + square(past_mm) - 2 * short_mm * past_mm * cos_turn;
   };
+  // The tool is nearest to the corner at about the filters' mean delay after the interpolator.
+  constexpr double remembered_spreads = 8;
   const double spread_s = std::sqrt(kernel.variance_s2());
-  const double latest_s =
-      kernel.mean_s() + blend_s + std::min(passage.after_s, 8 * spread_s) + spread_s;
+  const double latest_s = kernel.mean_s() + blend_s +
+                          std::min(passage.after_s, remembered_spreads * spread_s) + spread_s;
   return std::sqrt(std::max(least_value(distance_squared, 0, latest_s), 0.0));
 }
 

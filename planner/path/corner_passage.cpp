@@ -15,11 +15,13 @@ double excess_mm(const CornerProblem& problem, const Passage& passage) {
 template <class Family>
 Passage boldest(const CornerProblem& problem, Family family, double safe, double bold) {
   constexpr int most_steps = 24;
-  const double close_enough_mm = 0.002 * problem.budget_mm;
-  // Errors grow as powers or exponentials, so false position works on their logarithm.
+  constexpr double close_enough_share = 0.002;  // Of the budget.
+  constexpr double least_ratio = 0.01;          // Keeps the logarithm finite.
+  // Errors grow as powers or exponentials, so false position works on their logarithm. An end that
+  // stays twice running has its value halved: the Illinois method.
   const auto log_ratio = [&](double value) {
     const double error_mm = corner_error_mm(problem.model, family(value));
-    return std::log(std::max(error_mm / problem.budget_mm, 1e-2));
+    return std::log(std::max(error_mm / problem.budget_mm, least_ratio));
   };
   double at_bold = log_ratio(bold);
   if (at_bold <= 0) return family(bold);
@@ -36,15 +38,17 @@ Passage boldest(const CornerProblem& problem, Family family, double safe, double
     } else {
       safe = value;
       at_safe = at_value;
-      if (-at_value * problem.budget_mm < close_enough_mm) break;
+      if (-at_value < close_enough_share) break;
       if (std::exchange(last_side, -1) == -1) at_bold /= 2;
     }
   }
   return family(safe);
 }
 
+/// After this long the filters have all but forgotten the corner.
 double longest_useful_s(const CornerProblem& problem) {
-  return problem.model.kernel->quantile_s(1 - 1e-6);
+  constexpr double forgotten_share = 1e-6;
+  return problem.model.kernel->quantile_s(1 - forgotten_share);
 }
 
 Passage stop_and_wait(const CornerProblem& problem) {
@@ -62,6 +66,7 @@ Passage dip(const CornerProblem& problem) {
 }
 
 Passage steady(const CornerProblem& problem, double before_s, double after_s) {
+  constexpr double crawl_share = 1e-6;
   const auto at_speed = [&](double speed_mm_s) {
     Passage passage = problem.tightest_at(speed_mm_s);
     passage.before_s = before_s;
@@ -69,7 +74,7 @@ Passage steady(const CornerProblem& problem, double before_s, double after_s) {
     return passage;
   };
   const double fastest_mm_s = problem.widest.speed_mm_s;
-  return boldest(problem, at_speed, 1e-6 * fastest_mm_s, fastest_mm_s);
+  return boldest(problem, at_speed, crawl_share * fastest_mm_s, fastest_mm_s);
 }
 
 Passage slow_down(const CornerProblem& problem, SlowdownSide side) {

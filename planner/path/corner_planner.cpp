@@ -9,6 +9,12 @@ namespace {
 /// The path may use this much of the budget, so that a slow enough tool is strictly within it.
 constexpr double path_share = 0.985;
 
+constexpr double reversal_kink = 2;
+
+// Equation (1), each way round.
+double blend_depth_mm(double reach_mm, double kink) { return kink * reach_mm / 4; }
+double blend_reach_mm(double depth_mm, double kink) { return 4 * depth_mm / kink; }
+
 }  // namespace
 
 CornerPlanner::CornerPlanner(Junction& junction, const Stroke& in, const Stroke& out,
@@ -33,7 +39,7 @@ void CornerPlanner::plan() {
   if (dynamics_->corners == CornerMode::off) return;
 
   const LagKernel& kernel = dynamics_->kernel_for(junction.turn);
-  const double blend_mm = junction.kink * junction.reach_mm / 4;
+  const double blend_mm = blend_depth_mm(junction.reach_mm, junction.kink);
   if (blend_mm < path_share * spare_mm_) {
     if (limit_as_curve(kernel, blend_mm) || blend_mm + lag_bound_mm(kernel) <= spare_mm_) return;
   }
@@ -43,7 +49,8 @@ void CornerPlanner::plan() {
     corner.widest.speed_mm_s = full_mm_s;
     if (swing_wide(corner)) return;
   }
-  passage.reach_mm = std::min(passage.reach_mm, 4 * path_share * spare_mm_ / junction.kink);
+  passage.reach_mm =
+      std::min(passage.reach_mm, blend_reach_mm(path_share * spare_mm_, junction.kink));
   take(passage);
 }
 
@@ -53,11 +60,12 @@ double CornerPlanner::room_before_mm() const {
 
 // Sharing a stroke in proportion to the kinks gives both of its blends the same curvature.
 double CornerPlanner::room_after_mm() const {
-  constexpr double most_of = 0.75;
+  constexpr double most_of = 0.75;  // The next corner keeps some room.
   const double length = out_->length_mm;
   const double share_mm = length * junction_->kink / (junction_->kink + around_.next_kink);
-  const double next_needs_mm =
-      dynamics_->corners == CornerMode::off ? unlimited : 4 * out_->budget_mm / around_.next_kink;
+  const double next_needs_mm = dynamics_->corners == CornerMode::off
+                                   ? unlimited
+                                   : blend_reach_mm(out_->budget_mm, around_.next_kink);
   return std::min(std::max(share_mm, length - next_needs_mm), most_of * length);
 }
 
@@ -65,11 +73,12 @@ double CornerPlanner::room_after_mm() const {
 double CornerPlanner::gentle_reach_mm() const {
   constexpr double gentle_share = 0.1;  // Of the acceleration.
   constexpr double free_share = 0.01;   // Of the budget.
+  constexpr double margin = 1.01;       // So that rounding does not lower the feed.
   const double tightest_mm = square(junction_->pass_mm_s) * turn_s2_per_mm_ / 2;
-  const double allowed_mm = 4 * spare_mm_ / junction_->kink;
+  const double allowed_mm = blend_reach_mm(spare_mm_, junction_->kink);
   double wanted_mm =
       std::max(std::min(tightest_mm / gentle_share, allowed_mm), free_share * allowed_mm);
-  if (dynamics_->corners == CornerMode::off) wanted_mm = std::max(wanted_mm, 1.01 * tightest_mm);
+  if (dynamics_->corners == CornerMode::off) wanted_mm = std::max(wanted_mm, margin * tightest_mm);
   if (in_->path_mode == PathMode::exact_path) wanted_mm = free_share * allowed_mm;
   return std::min({wanted_mm, room_before_mm(), room_after_mm()});
 }
@@ -102,13 +111,13 @@ double CornerPlanner::lag_bound_mm(const LagKernel& kernel) const {
 }
 
 CornerProblem CornerPlanner::problem(const LagKernel& kernel) const {
-  constexpr double model_share = 0.997;
+  constexpr double model_share = 0.997;  // Of the budget, so that few corners need a repair.
   const Position per_acceleration = per_acceleration_nearby();
   const double brake_mm_s2 = acceleration_along(in_->end_tangent, per_acceleration);
   const double reachable_mm_s =
       std::sqrt(square(around_.previous->pass_mm_s) + 2 * brake_mm_s2 * in_->length_mm);
   const CornerModel model{&kernel,
-                          std::min(junction_->kink, 2.0),
+                          std::min(junction_->kink, reversal_kink),
                           std::min(in_->top_speed_mm_s, reachable_mm_s),
                           out_->top_speed_mm_s,
                           brake_mm_s2,
@@ -145,10 +154,11 @@ double CornerPlanner::acceleration_along(const Position& tangent,
 // A racing line: whatever the corner is moved outward, the tool may cut off it as well.
 bool CornerPlanner::swing_wide(CornerProblem corner) {
   constexpr double longest_swing_mm = 5;
-  constexpr double sharpest_kink = 1.93;  // 150°. A reversal gains nothing.
-  constexpr double least_slenderness = 10;
+  constexpr double sharpest_kink = 1.93;    // 150°. A reversal gains nothing.
+  constexpr double least_slenderness = 10;  // Of a swing: its length over its width.
+  constexpr double outward_share = 0.95;
   Junction& junction = *junction_;
-  const double outward_mm = 0.95 * spare_mm_;
+  const double outward_mm = outward_share * spare_mm_;
   const double before_mm = std::min(room_before_mm(), longest_swing_mm);
   const double after_mm = std::min({room_after_mm(), out_->length_mm / 2, longest_swing_mm});
   const double shorter_mm = std::min(before_mm, after_mm);
@@ -156,13 +166,14 @@ bool CornerPlanner::swing_wide(CornerProblem corner) {
       near_end_of_travel(longest_swing_mm + outward_mm)) {
     return false;
   }
+  // Each side leaves its stroke at a slope of 2 outward / length, which adds to the kink.
   const double sharpening = 1 + 2 * outward_mm * (1 / before_mm + 1 / after_mm) / junction.kink;
   const double kink = sharpening * junction.kink;
-  corner.model.kink = std::min(kink, 2.0);
+  corner.model.kink = std::min(kink, reversal_kink);
   corner.budget_mm += outward_mm;
   corner.turn_mm_s2 /= sharpening;
   Passage& widest = corner.widest;
-  widest.reach_mm = std::min(4 * (path_share * spare_mm_ + outward_mm) / kink, shorter_mm);
+  widest.reach_mm = std::min(blend_reach_mm(path_share * spare_mm_ + outward_mm, kink), shorter_mm);
   widest.speed_mm_s =
       std::min(widest.speed_mm_s, std::sqrt(2 * widest.reach_mm * corner.turn_mm_s2));
   junction.turn *= sharpening;

@@ -1,4 +1,14 @@
 // Chooses the blend, the swing and the speed for a junction at which the direction changes.
+//
+// A blend of reach r spreads the change of tangent, of length k, evenly over 2 r of progress. So
+//
+//   it cuts the corner by         k r / 4,                                              (1)
+//   and at the speed v it needs   r >= v² max(|turn| / acceleration) / 2 on any axis.   (2)
+//
+// The filters cut the corner further. The cheapest test that settles a corner is used:
+// 1. Corners close together are one curve, and get its steady speed.
+// 2. If (1) and a bound on the filters' part fit the budget, the speed that (2) allows stands.
+// 3. Otherwise find_passage() asks the corner's model, and again with a swing if that could help.
 #pragma once
 
 #include "planner/path/corner_passage.hpp"

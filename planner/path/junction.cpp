@@ -11,8 +11,8 @@ namespace {
 // the end of one. The faster move gives way for as long as that would show.
 void plan_feed_change(Junction& junction, const Stroke& in, const Stroke& out,
                       const Dynamics& dynamics) {
-  constexpr double grace_mm = 0.5;
-  constexpr double overspeed = 0.03;
+  constexpr double grace_mm = 0.5;    // Of the slower move, in which the tool may be too fast.
+  constexpr double overspeed = 0.03;  // The share of its feed that does not count as too fast.
   const bool slowing = out.feed_mm_s < in.feed_mm_s;
   const double slow_mm_s = std::min(in.feed_mm_s, out.feed_mm_s);
   const double fast_mm_s = slowing ? in.top_speed_mm_s : out.top_speed_mm_s;

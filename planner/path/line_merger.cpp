@@ -6,7 +6,7 @@
 namespace kerf {
 
 void LineMerger::start(const Leg& leg) {
-  constexpr double merge_share = 0.15;
+  constexpr double merge_share = 0.15;  // Of the budget.
   run_ = leg;
   allowed_mm_ = merge_share * dynamics_->budget_mm(leg.tolerance_mm);
   skipped_.clear();

@@ -45,6 +45,7 @@ class SpanCutter {
   [[nodiscard]] double to_mm() const { return to_mm_; }
 
  private:
+  /// Whether the span begins before the edge. If it would cross the edge, it now ends there.
   bool is_before(double edge_mm) {
     constexpr double sliver_mm = 1e-12;
     if (edge_mm <= from_mm_ + sliver_mm) return false;
@@ -145,11 +146,12 @@ void PathShaper::plan_junctions() {
 }
 
 void PathShaper::take_span(Span& span) {
+  constexpr double band_share = 0.25;  // Of the budget, so that a tool in position is well inside.
   const Stretch& stretch = stretches_[cutting_];
   const Stroke& stroke = stretch.stroke;
   if (cut_mm_ < stroke.length_mm) {
     cut_span(span);
-    band_mm_ = span.stop.band_mm = std::min(Stop{}.band_mm, stroke.budget_mm / 4);
+    band_mm_ = span.stop.band_mm = std::min(Stop{}.band_mm, band_share * stroke.budget_mm);
     if (cut_mm_ >= stroke.length_mm && stretch.junction.stop.kind == StopKind::none) next_stretch();
   } else {
     const Junction& junction = stretch.junction;

@@ -11,7 +11,10 @@ namespace {
 constexpr Index longest_slide = 256;
 
 /// Rounding must not carry the progress past a corner at which the tool is to stop.
-bool is_past(double progress_mm, const Chord& chord) { return progress_mm > chord.to_mm + 1e-7; }
+bool is_past(double progress_mm, const Chord& chord) {
+  constexpr double rounding_mm = 1e-7;
+  return progress_mm > chord.to_mm + rounding_mm;
+}
 
 }  // namespace
 

@@ -8,10 +8,13 @@
 namespace kerf {
 namespace {
 
+// A chord across the angle φ lies r φ² / 8 inside its arc.
 double chord_count(const Leg& leg) {
+  constexpr double deepest_mm = 0.0001;
+  constexpr double widest_rad = 0.2;
   if (!leg.helix) return 1;
-  const double sagitta_mm = std::min(sagitta_share * leg.tolerance_mm, 0.0001);
-  const double chord_rad = std::min(std::sqrt(8 * sagitta_mm / leg.helix->radius_mm()), 0.2);
+  const double sagitta_mm = std::min(sagitta_share * leg.tolerance_mm, deepest_mm);
+  const double chord_rad = std::min(std::sqrt(8 * sagitta_mm / leg.helix->radius_mm()), widest_rad);
   return std::max(std::ceil(std::abs(leg.helix->shape.sweep_rad) / chord_rad), 1.0);
 }
 

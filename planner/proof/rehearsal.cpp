@@ -5,23 +5,42 @@
 namespace kerf {
 namespace {
 
+/// A repair may slow all that the filters remember, and brake for that more gently than the axes
+/// could. So the horizon is a few times the stopping time and the filters' memory.
 Index horizon_periods_for(const Dynamics& dynamics) {
-  constexpr Index longest_periods = 30'000;
-  const Index periods = dynamics.periods_in(3 * dynamics.stopping_s() +
-                                            2 * dynamics.slowest_kernel().quantile_s(1 - 1e-4));
-  return std::min(periods + 128, longest_periods);
+  constexpr double stops = 3, memories = 2;
+  constexpr double forgotten_share = 1e-4;
+  constexpr Index spare_periods = 128;       // The way back to a checkpoint.
+  constexpr Index longest_periods = 30'000;  // Bounds memory.
+  const double memory_s = dynamics.slowest_kernel().quantile_s(1 - forgotten_share);
+  const Index periods = dynamics.periods_in(stops * dynamics.stopping_s() + memories * memory_s);
+  return std::min(periods + spare_periods, longest_periods);
+}
+
+/// A hold begins at a checkpoint, so they are close together unless this is a dry run.
+Index checkpoint_periods_for(const Dynamics& dynamics, bool may_skip) {
+  constexpr Index dry_run_periods = 32, most_periods = 64;
+  constexpr double hold_delay_s = 0.016;
+  if (may_skip) return dry_run_periods;
+  return std::clamp<Index>(dynamics.periods_in(hold_delay_s), 1, most_periods);
+}
+
+/// A breach is left to run for about the filters' memory, so that its repair knows the worst of it.
+Index longest_breach_periods_for(const Dynamics& dynamics) {
+  constexpr double remembered_share = 0.95;
+  constexpr Index spare_periods = 16;
+  return dynamics.periods_in(dynamics.slowest_kernel().quantile_s(remembered_share)) +
+         spare_periods;
 }
 
 }  // namespace
 
 Rehearsal::Rehearsal(const Dynamics& dynamics, const Position& start, bool may_skip)
     : dynamics_(&dynamics),
-
       may_skip_(may_skip),
       horizon_periods_(horizon_periods_for(dynamics)),
-      // Often enough for a hold to act at once, where holds can happen.
-      checkpoint_periods_(may_skip ? 32 : std::clamp<Index>(dynamics.periods_in(0.016), 1, 64)),
-      longest_breach_periods_(dynamics.periods_in(dynamics.slowest_kernel().quantile_s(0.95)) + 16),
+      checkpoint_periods_(checkpoint_periods_for(dynamics, may_skip)),
+      longest_breach_periods_(longest_breach_periods_for(dynamics)),
       machine_(dynamics, start),
       meters_(dynamics.corners == CornerMode::off ? 1 : 1 + dynamics.filters.extreme_count(),
               ErrorMeter(start, dynamics.corners == CornerMode::off ? nullptr : &dynamics)) {
@@ -68,7 +87,7 @@ bool Rehearsal::step() {
 }
 
 void Rehearsal::watch_error(const Measurement& measurement) {
-  constexpr double unproven_load = 1.01;
+  constexpr double unproven_load = 1.01;  // The proof does not say by how much it failed.
   if (dynamics_->corners == CornerMode::off) return;
   const Reading& worst = measurement.worst;
   const double budget_mm = dynamics_->budget_mm(worst.tolerance_mm);

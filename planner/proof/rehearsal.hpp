@@ -83,7 +83,6 @@ class Rehearsal {
   Breach breach_;
   Attempts attempts_;
   double excused_mm_ = -1;  ///< Breaches up to here could not be repaired.
-
   Index failures_ = 0;
 };
 

@@ -54,14 +54,17 @@ void Repair::undo() {
 }
 
 void Repair::choose_samples(const Breach& breach) {
+  constexpr double first_tail_share = 0.05;
+  constexpr int narrow_jerk_attempts = 2;  // These look no further back than the jerk filter.
+  constexpr int narrow_path_attempts = 3;  // Each later one goes a tolerance further back.
   const LagKernel& kernel = dynamics_->slowest_kernel();
   // The bulk of the filters' memory at first, and more of its tails each time that was too little.
-  const double tail_share = 0.05 * std::pow(0.5, attempt_.number);
+  const double tail_share = first_tail_share * std::pow(0.5, attempt_.number);
   Index oldest = dynamics_->periods_in(kernel.quantile_s(1 - tail_share)) + 1;
   Index newest = dynamics_->periods_in(kernel.quantile_s(tail_share)) - 1;
   if (breach.kind == Breach::Kind::jerk) {
     const Index window = dynamics_->periods_in(dynamics_->jerk_window_s) + 2;
-    oldest = attempt_.number < 2 ? window : std::max(window, oldest);
+    oldest = attempt_.number < narrow_jerk_attempts ? window : std::max(window, oldest);
     newest = 0;
   }
   last_sample_ = std::clamp(breach.last_sample - newest, samples_->first(), samples_->end() - 1);
@@ -71,16 +74,19 @@ void Repair::choose_samples(const Breach& breach) {
   const auto progress_at = [&](Index sample) {
     return (*samples_)[sample].interpolated.progress_mm;
   };
-  const double from_mm =
-      progress_at(first_sample_) - std::max(attempt_.number - 3, 0) * breach.tolerance_mm;
+  const double from_mm = progress_at(first_sample_) -
+                         std::max(attempt_.number - narrow_path_attempts, 0) * breach.tolerance_mm;
   while (first_sample_ > samples_->first() && progress_at(first_sample_) > from_mm) --first_sample_;
 }
 
 // At a stop the error decays with the kernel's tail, so a little more waiting is the cheapest cure.
 bool Repair::lengthen_delay(const Breach& breach) {
+  constexpr double helpful_share = 0.5;  // Of the excess, which the last wait must have taken off.
+  constexpr double spreads_per_e_fold = 1.5;
+  constexpr double least_spreads = 0.005;
   const double load = breach.worst_load;
   const bool helping =
-      attempt_.previous_factor == 1 && load - 1 < 0.5 * (attempt_.previous_load - 1);
+      attempt_.previous_factor == 1 && load - 1 < helpful_share * (attempt_.previous_load - 1);
   if (attempt_.number > 0 && !helping) return false;
   const double reach_mm = 2 * load * breach.tolerance_mm;
   const auto tool_mm = [&](Index sample) { return (*samples_)[sample].setpoint.progress_mm; };
@@ -90,7 +96,7 @@ bool Repair::lengthen_delay(const Breach& breach) {
     if (span.stop.kind == StopKind::delay && span.cap.reason == Limit::corner &&
         span.from_mm > tool_mm(breach.first_sample) - reach_mm &&
         span.from_mm < tool_mm(breach.last_sample) + reach_mm) {
-      span.stop.wait_s += spread_s * (1.5 * std::log(load) + 0.005);
+      span.stop.wait_s += spread_s * (spreads_per_e_fold * std::log(load) + least_spreads);
       return true;
     }
   }
@@ -100,19 +106,23 @@ bool Repair::lengthen_delay(const Breach& breach) {
 // The error of a curve falls with the square of the speed, and that of a corner more slowly. The
 // first try assumes a curve; later ones go by what the last one achieved.
 void Repair::choose_speed_factor(double load) {
+  constexpr double first_margin = 0.003, margin_growth = 0.002;
+  constexpr double least_factor = 0.25;
   double power = 2;
   if (attempt_.previous_load > 0 && attempt_.previous_factor < 1) {
     power = std::clamp(std::log(load / attempt_.previous_load) / std::log(attempt_.previous_factor),
                        1.0, 2.0);
   }
-  const double margin = 0.003 + 0.002 * square(attempt_.number);
-  speed_factor_ = std::max(std::pow(load, -1 / power) * (1 - margin), 0.25);
+  const double margin = first_margin + margin_growth * square(attempt_.number);
+  speed_factor_ = std::max(std::pow(load, -1 / power) * (1 - margin), least_factor);
 }
 
 /// Plays the stretch in slow motion.
 void Repair::slow_down() {
+  // Floors, so that the plan ends even if no repair helps.
   constexpr double slowest_mm_s = 1e-3;
   constexpr double least_slope = 0.01;
+  constexpr double least_acceleration_share = 1e-4;
   const double factor = speed_factor_;
   Index sample = first_sample_;
   for (Index index = first_span_; index < end_span_; ++index) {
@@ -138,7 +148,7 @@ void Repair::slow_down() {
                       reason);
     span.max_slope = std::max(span.max_slope * square(factor), least_slope);
     for (Axis axis = 0; axis < axis_count; ++axis) {
-      const double least_mm_s2 = 1e-4 * dynamics_->max_acceleration[axis];
+      const double least_mm_s2 = least_acceleration_share * dynamics_->max_acceleration[axis];
       double& limit_mm_s2 = span.max_acceleration[axis];
       limit_mm_s2 = std::max(limit_mm_s2 * square(factor), least_mm_s2);
     }
@@ -147,6 +157,8 @@ void Repair::slow_down() {
 
 // Trims the larger of an axis's two opposite accelerations until they are close enough together.
 void Repair::soften() {
+  constexpr int choosy_attempts = 3;  // Later ones also trim the axes that seem within their limit.
+  constexpr double first_margin = 0.01;
   Position highest;
   Position lowest;
   const auto position_in = [&](Index sample) -> const Position& {
@@ -163,9 +175,9 @@ void Repair::soften() {
   for (Axis axis = 0; axis < axis_count; ++axis) {
     const double range_mm_s2 = dynamics_->max_jerk[axis] * dynamics_->jerk_window_s;
     if (std::isinf(range_mm_s2)) continue;
-    if (attempt_.number < 3 && highest[axis] + lowest[axis] <= range_mm_s2) continue;
+    if (attempt_.number < choosy_attempts && highest[axis] + lowest[axis] <= range_mm_s2) continue;
     const double other_mm_s2 = std::min(highest[axis], lowest[axis]);
-    const double margin = 0.01 * (1 + attempt_.number * attempt_.number);
+    const double margin = first_margin * (1 + attempt_.number * attempt_.number);
     const double limit_mm_s2 = dynamics_->softened_mm_s2(axis, other_mm_s2 + margin * range_mm_s2);
     for (Index index = first_span_; index < end_span_; ++index) {
       double& span_mm_s2 = plan_->edit(index).max_acceleration[axis];

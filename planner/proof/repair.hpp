@@ -52,7 +52,6 @@ class Attempts {
 class Repair {
  public:
   /// Changes `plan`, but nothing of it before `earliest_mm`, which is on the span `earliest_span`.
-
   Repair(SpeedPlan& plan, const Window<Sample>& samples, const Dynamics& dynamics,
          const Breach& breach, const Attempt& attempt, Index earliest_span, double earliest_mm);
 

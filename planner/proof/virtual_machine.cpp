@@ -45,7 +45,7 @@ void VirtualMachine::filter(const SpeedPlan& plan) {
 
 void VirtualMachine::rest(const Span& span, bool holding) {
   constexpr double command_out_mm = 1e-7;
-  constexpr double creeping_share = 0.02;
+  constexpr double creeping_share = 0.02;  // Of the band, in one period.
   constexpr double slow_bands = 3;  // Still within the budget, if the axes are slower than thought.
   const Position& target = span.curve.origin;
   const double band_mm2 = square(span.stop.band_mm);
@@ -79,11 +79,10 @@ Index VirtualMachine::steady_periods(double until_mm) const {
   if (dwell_left_ > 0) return dwell_left_ > 2 * memory && !held_ ? dwell_left_ - 1 : 0;
   const double memory_s = dynamics_->memory_s();
   if (interpolator_.cruised_s() < memory_s) return 0;
-  // What follows the jump must be long enough for a repair never to reach back across it.
   const double steady_s = std::min(interpolator_.cruise_left_s(),
                                    (until_mm - interpolated_mm()) / interpolator_.speed_mm_s()) -
-                          2 * memory_s;
-  return steady_s > 4 * memory_s ? dynamics_->periods_in(steady_s) : 0;
+                          tail_memories * memory_s;
+  return steady_s > least_jump_memories * memory_s ? dynamics_->periods_in(steady_s) : 0;
 }
 
 // The filters have forgotten all but the last `memory_periods`, so only those are run.

@@ -18,7 +18,8 @@ class VirtualMachine {
 
   /// A quick test that spares most periods the next one.
   [[nodiscard]] bool may_be_steady() const {
-    return dwell_left_ > 0 || interpolator_.cruise_left_s() > 6 * dynamics_->memory_s();
+    return dwell_left_ > 0 || interpolator_.cruise_left_s() >
+                                  (tail_memories + least_jump_memories) * dynamics_->memory_s();
   }
   /// How many periods could be skipped without changing anything but the time and the place. The
   /// tool must stay short of `until_mm`.
@@ -42,6 +43,11 @@ class VirtualMachine {
   [[nodiscard]] double jerk_load() const { return jerk_load_; }
 
  private:
+  // In units of the filters' memory. What follows a jump must be long enough for a repair never to
+  // reach back across it.
+  static constexpr double tail_memories = 2;
+  static constexpr double least_jump_memories = 4;
+
   void filter(const SpeedPlan& plan);
   void rest(const Span& span, bool holding);
 

@@ -111,9 +111,10 @@ void Interpolator::replan(const SpeedPlan& plan) {
 
 bool Interpolator::fits(const SpeedPlan& plan) const {
   constexpr double rounding_mm = 1e-9;
+  constexpr double rounding_share = 1e-9;
   const Span& span = plan[span_];
   return u_mm_ <= span.length_mm + rounding_mm &&
-         square(speed_mm_s_) <= span.ceiling_at(u_mm_ - rounding_mm) * (1 + 1e-9);
+         square(speed_mm_s_) <= span.ceiling_at(u_mm_ - rounding_mm) * (1 + rounding_share);
 }
 
 void Interpolator::skip(double time_s) {

@@ -8,6 +8,9 @@
 namespace kerf {
 namespace {
 
+// If x changes with the slope m, then by (1) an axis accelerates at  base + m k  at each end of the
+// stretch, where base is p'' times the x that is given, and k depends on the end alone.
+
 /// The largest m >= 0 for which |base + m k| is within the limit on every axis, at both ends' k.
 double steepest_slope(const Position& base, const Position& at_start, const Position& at_end,
                       const Span& span) {

@@ -25,6 +25,7 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
             const Gentleness& gentleness) {
   constexpr double full_effort = 0.9;
   constexpr double rounding_mm = 1e-6;
+  constexpr double margin = 1.01;  // So that rounding does not put the braking out of reach.
   double x = square(speed_mm_s);
   double eased_mm = unlimited;
   if (first < plan.end() && gentleness.easing_s < unlimited) {
@@ -45,7 +46,7 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
     Span& span = plan.edit(index);
     x -= slope * span.length_mm;
     // Left alone, the plan would brake late and hard. Where it must do so anyway, it may.
-    if (x <= span.exit_x && slope > 0) span.max_slope = std::min(span.max_slope, 1.01 * slope);
+    if (x <= span.exit_x && slope > 0) span.max_slope = std::min(span.max_slope, margin * slope);
   }
   plan.revise(first, index);
   return index;
