@@ -19,9 +19,9 @@ Machine with_loop_open(Machine machine, Axis axis, double distance) {
 }
 
 const std::vector<TestMove>& TestMoves::make(Controller& controller, double stroke) {
-  constexpr double quick_stroke_s = 0.2;
+  constexpr double quick_stroke_s = 0.25;
   const double quick =
-      std::min(std::abs(stroke) / quick_stroke_s, machine_.axes[axis_].max_velocity / 2);
+      std::min(2 * std::abs(stroke) / quick_stroke_s, machine_.axes[axis_].max_velocity / 2);
   for (const double velocity : {quick, quick / 2}) {
     travel(controller, stroke, velocity);
     travel(controller, -stroke, velocity);
@@ -31,10 +31,10 @@ const std::vector<TestMove>& TestMoves::make(Controller& controller, double stro
 
 void TestMoves::travel(Controller& controller, double distance, double velocity) {
   constexpr double rest_s = 0.3;
-  // The lag shows only while the speed changes, so each ramp takes about a third of the move.
+  // The lag shows only while the speed changes. At a steady speed, rounding need not even out.
   AxisSettings gentle = machine_.axes[axis_];
   gentle.max_acceleration =
-      std::min(gentle.max_acceleration, 3 * velocity * velocity / std::abs(distance));
+      std::min(gentle.max_acceleration, velocity * velocity / std::abs(distance));
   const StraightMove profile(gentle, distance, velocity);
 
   moves_.emplace_back();

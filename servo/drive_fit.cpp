@@ -15,22 +15,34 @@ struct FitPoint {
   double sent_speed = 0;
 };
 
+/// A tenth of the time for which steps were sent. Rounding left in the speed makes a lag read low.
+std::size_t window_periods(const TestMove& move) {
+  const auto arrival = std::ranges::find(move.sent, move.sent.back());
+  return std::max<std::size_t>((arrival - move.sent.begin()) / 10, 1);
+}
+
 std::vector<FitPoint> points_in_motion(const TestMove& move, double period_s) {
-  constexpr std::size_t window = 10;
+  const std::size_t window = window_periods(move);
+  const double window_s = static_cast<double>(window) * period_s;
   const double sign = move.sent.back() > move.sent.front() ? 1 : -1;
-  const auto behind = [&](std::size_t at) { return sign * (move.sent[at] - move.measured[at]); };
+  const auto behind = [&](std::size_t at) { return move.sent[at] - move.measured[at]; };
+  std::vector<double> behind_integral{0};
+  for (std::size_t at = 1; at < move.sent.size(); ++at) {
+    behind_integral.push_back(behind_integral.back() +
+                              (behind(at - 1) + behind(at)) / 2 * period_s);
+  }
+
   std::vector<FitPoint> points;
   double top_speed = 0;
   for (std::size_t from = 0; from + window < move.sent.size(); ++from) {
-    const auto speed_of = [&](const std::vector<double>& at) {
-      return sign * (at[from + window] - at[from]) / (window * period_s);
+    const auto rate_of = [&](const std::vector<double>& at) {
+      return sign * (at[from + window] - at[from]) / window_s;
     };
-    FitPoint& point = points.emplace_back(FitPoint{
-        0, speed_of(move.measured), static_cast<double>(from) * period_s, speed_of(move.sent)});
-    for (std::size_t at = from; at < from + window; ++at) {
-      point.behind += (behind(at) + behind(at + 1)) / (2 * window);
-    }
-    top_speed = std::max(top_speed, point.sent_speed);
+    points.push_back({.behind = rate_of(behind_integral),
+                      .speed = rate_of(move.measured),
+                      .time_s = static_cast<double>(from) * period_s,
+                      .sent_speed = rate_of(move.sent)});
+    top_speed = std::max(top_speed, points.back().sent_speed);
   }
   // Near a standstill friction holds the axis, and the equation does not.
   std::erase_if(points, [&](const FitPoint& point) {
