@@ -84,6 +84,7 @@ double AxisServo::drive(double command) {
   modelled_pulses_ = modelled;
 
   if (closed_loop_) {
+    jam_watch_.advance(unrounded, static_cast<double>(modelled));
     driven_pulses_ += closed_loop_drive(command_step, gap);
   } else {
     // Clamped, so that no later rounding can turn the fraction into a step.
@@ -134,7 +135,10 @@ void AxisServo::measure(const AxisFeedback& feedback) {
     dual_->update(feedback);
     steps_per_count_ = dual_->count_units() * steps_per_unit_;
   }
-  register_.add_feedback(origin_pulses_ + travel_since_origin(feedback) - register_.measured());
+  const std::int64_t moved = origin_pulses_ + travel_since_origin(feedback) - register_.measured();
+  register_.add_feedback(moved);
+  // An open loop that stands for a moment has only lost steps, and makes them up.
+  if (closed_loop_ && moved != 0) jam_watch_.count(moved > 0, gap_pulses());
   if (released_) follow_up_.advance(register_);
 }
 
@@ -173,7 +177,9 @@ bool AxisServo::following_error() const {
 bool AxisServo::off_model() const {
   // Steps that are made up and never counted would otherwise walk an axis with a dead encoder away.
   const double gap = std::max(std::abs(gap_pulses()), std::abs(unanswered_pulses_));
-  return !released_ && follower_.too_far(gap, model_.lag(), std::max(1.0, steps_per_count_));
+  const double count_pulses = std::max(1.0, steps_per_count_);
+  return !released_ && (follower_.too_far(gap, model_.lag(), count_pulses) ||
+                        follower_.jammed(jam_watch_.missed(gap_pulses()), count_pulses));
 }
 
 }  // namespace kerf

@@ -1,6 +1,7 @@
 // One axis of the servo core: from its command and its feedback to where its motor should be.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -11,6 +12,7 @@
 #include "servo/dual_feedback.hpp"
 #include "servo/error_register.hpp"
 #include "servo/follow_up.hpp"
+#include "servo/jam_watch.hpp"
 #include "servo/model_follower.hpp"
 #include "servo/push_limit.hpp"
 
@@ -19,6 +21,12 @@ namespace kerf {
 /// The time constants of the loop and the drive together: a bound on how long the axis lags.
 inline double total_lag_s(const AxisSettings& axis) {
   return axis.drive_lag_s + 1 / axis.position_gain.value_or(unlimited);
+}
+
+inline double longest_lag_s(const Machine& machine) {
+  double lag_s = 0;
+  for (const AxisSettings& axis : machine.axes) lag_s = std::max(lag_s, total_lag_s(axis));
+  return lag_s;
 }
 
 /// Each period: drive(), let the steps out, then measure().
@@ -85,6 +93,7 @@ class AxisServo {
   LoopLaw law_;
   LagModel model_;  ///< In pulses.
   ModelFollower follower_;
+  JamWatch jam_watch_;
   PushLimit push_limit_;
   FollowUp follow_up_;
   std::optional<DualFeedback> dual_;

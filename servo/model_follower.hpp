@@ -43,6 +43,11 @@ class ModelFollower {
            std::max(alarm_pulses_, 3 * count_pulses) + lag_uncertainty_ * std::abs(modelled_lag);
   }
 
+  /// The same for JamWatch::missed(), which has no friction and no doubt of the lag to allow for.
+  [[nodiscard]] bool jammed(double missed, double count_pulses) const {
+    return missed > std::max(alarm_pulses_ / 5, 3 * count_pulses);
+  }
+
  private:
   double gain_ = 0;                 ///< per period
   double most_pulses_ = unlimited;  ///< per period

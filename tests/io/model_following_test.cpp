@@ -94,6 +94,32 @@ TEST_CASE("a jam or a cut wire is caught as soon as the axis is model_error behi
   }
 }
 
+TEST_CASE("a jam in mid-move is caught after a fifth of model_error, or four counts") {
+  for (const auto& [keys, distance] : {std::pair{"", 0.02}, {"model_error = 0.015", 0.003}}) {
+    for (const double speed : {0.1, 1.0, 2.0, 10.0, 100.0}) {
+      CAPTURE(speed);
+      Rig rig(fine_axis('x', fmt::format("position_gain = 40\nmodel_gain = 9\n{}\n"
+                                         "[simulation.x]\nfriction = 0.8",
+                                         keys)) +
+              disturbance(0.4, "jam = 'x'"));
+      REQUIRE_FALSE(rig.move(speed, speed));
+      CHECK(rig.last().fault->kind == Fault::Kind::off_model);
+      CHECK(rig.last().period > 400);
+      CHECK(rig.last().period <= 400 + (distance + 0.001) / (speed * 0.001) + 2);
+    }
+  }
+}
+
+TEST_CASE("friction at starts and reversals is no jam, though it holds the axis for longer") {
+  // It stands for 2 × 0.8 mm/s ÷ (2 × 40/s) = 0.02 mm at each reversal; a jam has 0.006 mm.
+  Rig rig(fine_axis('x',
+                    "position_gain = 40\nmodel_gain = 1\nmodel_error = 0.03\n"
+                    "[simulation.x]\nfriction = 0.8"));
+  for (const double speed : {0.1, 2.0, 50.0}) {
+    for (const double way : {1, 1, -1, 1, -1, -1}) CHECK(rig.move(way * 0.4 * speed, speed));
+  }
+}
+
 TEST_CASE("a stepper with an encoder makes up lost steps, if it is told to") {
   const std::string loss = disturbance(0.1, "lose_steps = 'x'\nsteps = 15");
   for (const bool makes_up : {false, true}) {
@@ -128,31 +154,37 @@ TEST_CASE("nor does a plain loop") {
   CHECK(rig.table() < 0.01 + 0.5 + 0.02);
 }
 
+DriveFit tuned(const std::string& machine_text, double& furthest_from_middle) {
+  const Machine machine = with_loop_open(machine_from(machine_text), axis_x, 5);
+  const Wiring wiring(machine);
+  SimulatedMachine pins(machine, wiring, {});
+  LoopRequests requests;
+  TestMoves moves(machine, axis_x);
+  Controller controller(machine, wiring, pins, requests, {});
+  controller.settle();
+  controller.observe([&](const LoopReport& report) {
+    moves.observe(report);
+    furthest_from_middle =
+        std::max(furthest_from_middle, std::abs(pins.axis(axis_x).table() - 2.5));
+  });
+  return fit_drive(moves.make(controller, 5), machine.period_s).value();
+}
+
 TEST_CASE("test moves find the lag within 5% and the dead band, and keep to their distance") {
-  for (const double lag_s : {0.002, 0.01, 0.05}) {
-    for (const double friction : {0.0, 0.8}) {
-      CAPTURE(lag_s);
-      CAPTURE(friction);
-      const Machine machine = with_loop_open(
-          machine_from(fine_axis('x', fmt::format("position_gain = 40\n[simulation.x]\n"
-                                                  "drive_lag = {}\nfriction = {}",
-                                                  lag_s, friction))),
-          axis_x, 5);
-      const Wiring wiring(machine);
-      SimulatedMachine pins(machine, wiring, {});
-      LoopRequests requests;
-      TestMoves moves(machine, axis_x);
-      Controller controller(machine, wiring, pins, requests, {});
-      double furthest = 0;
-      controller.settle();
-      controller.observe([&](const LoopReport& report) {
-        moves.observe(report);
-        furthest = std::max(furthest, std::abs(pins.axis(axis_x).table() - 2.5));
-      });
-      const DriveFit fit = fit_drive(moves.make(controller, 5), machine.period_s).value();
-      CHECK(std::abs(fit.lag_s / lag_s - 1) < 0.05);
-      CHECK(std::abs(fit.dead_band - friction) < 0.04);
-      CHECK(furthest <= 2.5 + 0.005);
+  for (const int counts_per_mm : {80, 200, 1000}) {
+    for (const double lag_s : {0.002, 0.01, 0.05, 0.2}) {
+      for (const double friction : {0.0, 0.8}) {
+        const std::string text = fmt::format(
+            "[axis.x]\nsteps_per_mm = {}\nmax_velocity = 100\nmax_acceleration = 1000\n"
+            "[simulation.x]\ndrive_lag = {}\nfriction = {}",
+            counts_per_mm, lag_s, friction);
+        INFO(text);
+        double furthest = 0;
+        const DriveFit fit = tuned(text, furthest);
+        CHECK(std::abs(fit.lag_s / lag_s - 1) < 0.05);
+        CHECK(std::abs(fit.dead_band - friction) < 0.04);
+        CHECK(furthest <= 2.5 + 5.0 / counts_per_mm);
+      }
     }
   }
 }
