@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "cli/axis_words.hpp"
 #include "io/state/state_file.hpp"
+#include "io/wiring.hpp"
 #include "machine/read_machine.hpp"
 
 namespace kerf {
@@ -117,7 +119,14 @@ void check_program(const Job& job, DiagnosticLog& log) {
   options.require_declared = true;
   options.keep_going = true;
   MoveReader reader(job.program, job.machine(), options, log.sink());
-  while (reader.next() != nullptr) {
+  bool probes_pass = Wiring(job.machine()).mask(Signal::probe) != 0;
+  while (const Move* move = reader.next()) {
+    if (move->probe == Probe::none || std::exchange(probes_pass, true)) continue;
+    log.report({.file = job.program.name(),
+                .line = move->line,
+                .message = "this probes, and the machine has no probe",
+                .source_line = job.program.line_text(move->line),
+                .hint = "give [gpio] probe a line"});
   }
 }
 

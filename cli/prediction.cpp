@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <deque>
 #include <set>
 
@@ -53,7 +54,7 @@ class Prediction {
         tally_(job),
         planner_(job, job.settings.planner.corners, request.every_period) {
     if (!request.unprotected || job.settings.planner.corners == CornerMode::off) return;
-    if (request.watchers.empty()) {
+    if (std::ranges::none_of(request.watchers, &PredictionWatcher::watches_unprotected)) {
       worst_unprotected_.emplace(job.machine(), job.settings.planner);
     } else {
       unprotected_planner_.emplace(job, CornerMode::off, false);
@@ -99,9 +100,10 @@ class Prediction {
 
   void take(const MoveReport& report) {
     tally_.add(report);
-    if (worst_unprotected_) worst_unprotected_->add(report);
-    if (request_.watchers.empty()) return;
-    if (!unprotected_planner_) {
+    if (worst_unprotected_) {
+      worst_unprotected_->add(report);
+      tell_move(report, std::nullopt);
+    } else if (!unprotected_planner_) {
       tell_move(report, request_.unprotected ? std::optional(report.error_mm) : std::nullopt);
     } else if (waiting_errors_mm_.empty()) {
       waiting_reports_.push_back(report);
@@ -115,7 +117,6 @@ class Prediction {
     if (report.move.is_motion()) {
       unprotected_errors_.add({report.error_mm, report.tolerance_mm, report.move.line});
     }
-    if (request_.watchers.empty()) return;
     if (waiting_reports_.empty()) {
       waiting_errors_mm_.push_back(report.error_mm);
     } else {

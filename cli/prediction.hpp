@@ -16,6 +16,9 @@ class PredictionWatcher {
  public:
   virtual ~PredictionWatcher() = default;
 
+  /// Whether it looks at the unprotected plan's periods or moves. Its worst error alone is quicker.
+  [[nodiscard]] virtual bool watches_unprotected() const { return true; }
+
   /// Each move and event, before its first period.
   virtual void on_read(const Move& /*move*/) {}
   /// Each period up to the tool's arrival. `move_index` counts the moves and events before the one

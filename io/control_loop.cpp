@@ -9,11 +9,7 @@ namespace kerf {
 namespace {
 
 /// The longest that an axis may take to come into position once its command stands.
-double settling_limit_s(const Machine& machine) {
-  double lag_s = 0;
-  for (const AxisSettings& axis : machine.axes) lag_s = std::max(lag_s, total_lag_s(axis));
-  return 1 + 15 * lag_s;
-}
+double settling_limit_s(const Machine& machine) { return 1 + 15 * longest_lag_s(machine); }
 
 }  // namespace
 
@@ -32,7 +28,6 @@ ControlLoop::ControlLoop(const Machine& machine, const Wiring& wiring, Pins& pin
       buttons_(steps_.inputs().levels()),
       enables_(wiring.mask(Signal::enable)) {
   for (const Axis axis : all_axes) {
-    limits_jerk_ = limits_jerk_ || std::isfinite(machine.axes[axis].max_jerk);
     servo_[axis].assume_backlash(start.pushing_down[axis]);
     servo_[axis].set_position(start.position[axis], steps_.feedback()[axis]);
     if (requests.drives_off) servo_[axis].release();
@@ -91,9 +86,7 @@ std::optional<Fault> ControlLoop::follow_path() {
   if (pilot_ != nullptr) {
     follow_pilot();
   } else {
-    // Only a planned stop is sure to keep a jerk limit. Without one there is no need to wait.
-    const bool at_once = player_.starved() || (stopping_ && !limits_jerk_) || steps_.latch();
-    player_.advance(player_.must_brake_for_hold(requests_.hold || stopping_) || at_once);
+    player_.advance(player_.must_brake_for_hold(requests_.hold || stopping_) || steps_.latch());
   }
   if (player_.ran_out()) return Fault{.kind = Fault::Kind::path_ended};
   write_outputs(outputs_on_path());

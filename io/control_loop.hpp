@@ -60,8 +60,6 @@ class ControlLoop {
   std::int64_t heartbeat_half_cycle_ = 1;  ///< periods
   std::int64_t settling_limit_ = 0;        ///< periods
 
-  bool limits_jerk_ = false;
-
   std::optional<Nanoseconds> awake_at_;
   bool awake_ = false;
   bool stopping_ = false;

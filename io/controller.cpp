@@ -55,17 +55,15 @@ void Controller::start_thread(const std::function<void()>& prepare) {
 }
 
 bool Controller::send(const Waypoint& waypoint) {
-  while (!latest_.latch && !channel_->waypoints().push(waypoint)) wait();
+  const auto queued = [&] {
+    return channel_->capacity - static_cast<std::int64_t>(channel_->waypoints().write_available());
+  };
+  while (!latest_.latch && queued() >= channel_->depth) wait();
   if (latest_.latch) return false;
+  channel_->waypoints().push(waypoint);
   ++waypoints_sent_;
   return true;
 }
-
-bool Controller::has_room() const {
-  return latest_.latch || channel_->waypoints().write_available() > 0;
-}
-
-void Controller::declare_rest() { channel_->rests_after = waypoints_sent_; }
 
 bool Controller::settled() const {
   if (latest_.state == LoopState::starting || !latest_.in_position) return false;
@@ -76,7 +74,7 @@ bool Controller::settled() const {
 }
 
 void Controller::settle() {
-  declare_rest();
+  channel_->rests_after = waypoints_sent_;
   while (!settled()) wait();
 }
 
@@ -93,7 +91,7 @@ bool Controller::replace(const Replacement& replacement, std::span<const Waypoin
 
 void Controller::plan_holds(bool promised) { channel_->plans_holds = promised; }
 
-std::int64_t Controller::queue_depth() const { return channel_->depth; }
+std::int64_t Controller::queue_capacity() const { return channel_->capacity; }
 
 void Controller::await_period() {
   if (thread_.joinable()) {
@@ -114,6 +112,11 @@ void Controller::wait() {
   if (latest_.state == LoopState::faulted || latest_.state == LoopState::stopped) {
     throw MachineStopped();
   }
+}
+
+void Controller::wait_for(double time_s) {
+  const std::int64_t until = latest_.period + std::llround(time_s / period_s_);
+  while (latest_.period < until) wait();
 }
 
 void Controller::collect_reports() {

@@ -52,19 +52,19 @@ class Controller {
   /// Declares that the path sent so far ends at rest. Waits until the machine is there, or where
   /// the guard stopped it, and in position.
   void settle();
-
-  // send() and settle() in parts, for a caller that has other things to do while it waits.
-  [[nodiscard]] bool has_room() const;
-  void declare_rest();
+  /// Whether it is there.
   [[nodiscard]] bool settled() const;
 
-  /// Swaps what is queued for at most queue_depth() other waypoints. False, and nothing changes, if
-  /// the loop has already passed the point where they differ. It collects no report.
+  /// Swaps what is queued for at most queue_capacity() other waypoints. False, and nothing changes,
+  /// if the loop has already passed the point where they differ. It collects no report.
   bool replace(const Replacement& replacement, std::span<const Waypoint> waypoints);
   /// Promises to answer each hold with a replacement. The loop still brakes if none comes in 50 ms.
   void plan_holds(bool promised);
-  [[nodiscard]] bool hold_requested() const { return requests_.hold || requests_.stop; }
-  [[nodiscard]] std::int64_t queue_depth() const;
+  /// For a hold, or for any stop that is not a fault.
+  [[nodiscard]] bool hold_requested() const {
+    return requests_.hold || requests_.stop || latest_.stopped_by_scale;
+  }
+  [[nodiscard]] std::int64_t queue_capacity() const;
   [[nodiscard]] std::int64_t waypoints_sent() const { return waypoints_sent_; }
 
   /// The machine must have settled.
@@ -72,6 +72,8 @@ class Controller {
 
   /// For at least one period.
   void wait();
+  /// By the loop's clock.
+  void wait_for(double time_s);
 
   /// Brakes if it is moving, waits for the axes to stand, and turns every output off.
   void shut_down();

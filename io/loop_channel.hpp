@@ -13,20 +13,23 @@
 
 namespace kerf {
 
-/// The queue of waypoints always holds a reserve: enough path to stop on. What it holds beyond
-/// that is the time for which the feeding thread may be away. Holds and stops do not wait for
-/// either: the loop does its own braking, or is given a replacement for the whole queue.
+/// There are two ways to supply path. Waypoints that are sent one by one keep a reserve in the
+/// queue: enough for the loop's own brake to stop on. A replacement for the whole queue brings a
+/// planned stop with it, and needs none.
 struct LoopChannel {
   using Queue = boost::lockfree::spsc_queue<Waypoint>;
   enum class Offer : std::uint8_t { open, accepted, refused };
 
-  static constexpr double slack_s = 0.5;
+  static constexpr double slack_s = 0.5;  ///< How long a thread that sends may be away.
+  /// A replacement is longer, and its stop waits for the lag to die down.
+  static constexpr double replacement_room_s = 3;
   static constexpr double report_backlog_s = 4;
 
   explicit LoopChannel(const Machine& machine)
       : reserve(reserve_of(machine)),
         depth(reserve + std::llround(slack_s / machine.period_s)),
-        queues{Queue(depth), Queue(depth)},
+        capacity(depth + std::llround(replacement_room_s / machine.period_s)),
+        queues{Queue(capacity), Queue(capacity)},
         reports(std::llround(report_backlog_s / machine.period_s)) {}
 
   static std::int64_t reserve_of(const Machine& machine) {
@@ -42,7 +45,8 @@ struct LoopChannel {
   [[nodiscard]] Queue& spare() { return queues[1 - live]; }
 
   const std::int64_t reserve;
-  const std::int64_t depth;
+  const std::int64_t depth;  ///< How far a thread that sends keeps ahead.
+  const std::int64_t capacity;
   std::array<Queue, 2> queues;
   std::atomic<std::size_t> live = 0;
   Replacement replacement;  ///< What is in spare().

@@ -40,6 +40,8 @@ struct Waypoint {
 struct Replacement {
   std::int64_t first = 0;       ///< How many come before them. The loop has played that many.
   std::int64_t agreed_end = 0;  ///< Up to here they are the same as the old ones.
+  /// From here on they only stop the machine, for a feeding thread that has not come back.
+  std::optional<std::int64_t> fallback_from;
   bool ends_at_rest = false;
   bool is_hold = false;  ///< They brake for a hold, so the loop need not.
 };
@@ -85,7 +87,7 @@ struct LoopReport {
   double rate = 1;  ///< Of the path: below 1 while it is braked.
   RestingPlace tool;
   bool in_position = true;
-  bool starved = false;      ///< The queue ran so low that the loop had to brake.
+  bool starved = false;      ///< It has had to stop for want of path.
   bool has_stepped = false;  ///< Since the pins were opened.
   PinMask inputs = 0;
   PerAxis<bool> encoder_sound{};  ///< The axis has one, and it has never skipped a count.

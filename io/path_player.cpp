@@ -28,16 +28,23 @@ void PathPlayer::play(bool braking) {
     brake_.start(command_);
   }
   if (!playing_) {
-    const bool enough = ends_at_rest ? queued > 0 : queued == channel_.depth;
+    const bool enough = ends_at_rest ? queued > 0 : queued >= channel_.depth;
     if (braking || starved_ || !enough) return;
     playing_ = true;
   }
-  if (!ends_at_rest && queued < channel_.reserve) starved_ = true;
   fill_window();
+  if (!starved_ && fallback_from_ && taken_ > *fallback_from_) {
+    starved_ = true;
+    on_planned_hold_ = brake_.rate() == 1;
+  }
+  if (!ends_at_rest && queued < channel_.reserve) {
+    starved_ = true;
+    on_planned_hold_ = false;
+  }
 
   PathBrake::Window commands;
   std::ranges::transform(window_, commands.begin(), &Waypoint::command);
-  const PathBrake::Step step = brake_.advance(commands, braking || starved_);
+  const PathBrake::Step step = brake_.advance(commands, braking || (starved_ && !on_planned_hold_));
   command_ = step.command;
   if (!step.shift) return;
   std::shift_left(window_.begin(), window_.end(), 1);
@@ -50,7 +57,8 @@ void PathPlayer::play(bool braking) {
 void PathPlayer::answer_offer() {
   if (channel_.offer != LoopChannel::Offer::open) return;
   const Replacement& offered = channel_.replacement;
-  if (taken_ > offered.agreed_end || (offered.is_hold && !on_planned_hold_ && rate() < 1)) {
+  const bool brakes_already = offered.is_hold && !on_planned_hold_ && rate() < 1;
+  if (taken_ > offered.agreed_end || brakes_already) {
     channel_.offer = LoopChannel::Offer::refused;
     return;
   }
@@ -58,6 +66,7 @@ void PathPlayer::answer_offer() {
   const auto end = offered.first + static_cast<std::int64_t>(channel_.waypoints().read_available());
   for (std::int64_t known = offered.first; known < taken_; ++known) channel_.waypoints().pop();
   channel_.rests_after = offered.ends_at_rest ? end : 0;
+  fallback_from_ = offered.fallback_from;
   on_planned_hold_ = offered.is_hold && playing_;
   channel_.offer = LoopChannel::Offer::accepted;
 }
@@ -82,6 +91,7 @@ void PathPlayer::restart_at(const Position& position) {
   here.command = command_ = position;
   window_.fill(here);
   ahead_ = 0;
+  fallback_from_.reset();
   playing_ = false;
   brake_.start(position);
   balance_.reset();

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "io/loop_messages.hpp"
 #include "servo/lag_balance.hpp"
@@ -16,7 +17,7 @@ class PathPlayer {
  public:
   PathPlayer(const Machine& machine, LoopChannel& channel, const Position& start);
 
-  /// One period. It brakes if told to, and also once it is starved().
+  /// One period. It brakes if told to, and if it is starved() with no planned stop to play.
   void advance(bool braking);
 
   /// Takes the replacement that is on offer, if any, unless it is past where that differs.
@@ -63,6 +64,7 @@ class PathPlayer {
   Position command_;
   std::int64_t patience_periods_;  ///< How long a hold waits for its replacement.
   std::int64_t hold_periods_ = 0;
+  std::optional<std::int64_t> fallback_from_;
   bool on_planned_hold_ = false;
   bool playing_ = false;
   bool steered_ = false;  ///< A Pilot has the axes moving.

@@ -24,6 +24,7 @@ struct DryRunOptions {
 struct TraceWatcher : PredictionWatcher {
   TraceWatcher(const std::string& path, const Job& job)
       : writer(Output(path), job.machine(), job.start()) {}
+  [[nodiscard]] bool watches_unprotected() const override { return false; }
   void on_period(const Setpoint& setpoint, std::int64_t /*move_index*/) override {
     writer.add(setpoint.line, setpoint.command, setpoint.tool);
   }

@@ -37,21 +37,14 @@ void start_from_state(const RunOptions& options, Connection& connection, JobSett
   settings.reader.homed = state.is_homed(machine);
 }
 
-/// Refuses a program that would get stuck for want of a probe or an operator.
-void check_means(const Job& job, const Connection& connection) {
-  const bool has_probe = connection.wiring().mask(Signal::probe) != 0;
-  const bool has_operator = connection.hurried() || !connection.way_to_continue().empty();
-  if (has_probe && has_operator) return;
+/// Refuses a program that would wait for ever.
+void check_for_operator(const Job& job, const Connection& connection) {
+  if (connection.hurried() || !connection.way_to_continue().empty()) return;
   MoveReader reader = job.read([](const Diagnostic& /*already_reported*/) {});
   while (const Move* move = reader.next()) {
-    if (!has_probe && move->probe != Probe::none) {
-      throw Failure(fmt::format("line {} probes, and the machine has no probe", move->line),
-                    "give [gpio] probe a line");
-    }
-    if (!has_operator && waits_for_operator(*move)) {
-      throw Failure(fmt::format("line {} waits for the operator, who cannot answer", move->line),
-                    "run kerf on a terminal, or give [gpio] start a line");
-    }
+    if (!waits_for_operator(*move)) continue;
+    throw Failure(fmt::format("line {} waits for the operator, who cannot answer", move->line),
+                  "run kerf on a terminal, or give [gpio] start a line");
   }
 }
 
@@ -115,7 +108,7 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
     print_error(failure.what(), failure.hint);
   }
   if (interruption) {
-    monitor.interrupted(*interruption);
+    monitor.interrupted(*interruption, *summary.measured);
     return interruption->code;
   }
   monitor.complete(summary);
@@ -141,7 +134,7 @@ ExitCode run_program(const RunOptions& options) {
   check_program(job, log);
   if (log.failed()) return ExitCode::program_fault;
   set_restart(options.resume, job.program, connection.simulated(), settings);
-  check_means(job, connection);
+  check_for_operator(job, connection);
   return run_checked(options, job, connection, log);
 }
 

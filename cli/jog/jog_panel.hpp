@@ -5,9 +5,9 @@
 #include <string>
 
 #include "cli/jog/key_decoder.hpp"
-#include "cli/jog/terminal_keeper.hpp"
-#include "cli/live/key_mode.hpp"
 #include "cli/motion/connection.hpp"
+#include "cli/terminal/key_mode.hpp"
+#include "cli/terminal/terminal_keeper.hpp"
 #include "servo/pilot/jog_pilot.hpp"
 
 namespace kerf {

@@ -20,6 +20,15 @@ std::string_view state_name(LoopState state) {
   return names.at(static_cast<std::size_t>(state));
 }
 
+/// Why the machine stopped matters more, and sets the exit code.
+void print_any_failure(const std::function<void()>& write) {
+  try {
+    write();
+  } catch (const Failure& failure) {
+    print_error(failure.what(), failure.hint);
+  }
+}
+
 }  // namespace
 
 RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events,
@@ -29,6 +38,7 @@ RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events
       shows_status_(is_terminal(STDERR_FILENO) && !(events && is_terminal(STDOUT_FILENO))),
       status_{.position = job.start()} {
   if (events) events_.emplace();
+  if (shows_status_ && !connection.hurried()) keeper_.emplace();
   PredictionRequest request{.gives_notes = false, .unprotected = results.wants_pictures()};
   if (results.wants_pictures()) request.watchers.push_back(&pictures_.emplace(job, results));
   if (!shows_status_ && !events_ && !pictures_) return;
@@ -39,7 +49,7 @@ RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events
 }
 
 void RunMonitor::start() {
-  if (shows_status_ && !connection_.hurried() && keys_.emplace().active()) {
+  if (keeper_ && keys_.emplace().active()) {
     print_message("kerf: Space holds, Enter goes on, + - = set the feed, Ctrl-C stops\n");
   }
   if (!events_) return;
@@ -133,23 +143,28 @@ void RunMonitor::complete(Summary& summary) {
   events_->finish();
 }
 
-void RunMonitor::interrupted(const Interruption& interruption) {
+void RunMonitor::interrupted(const Interruption& interruption, const MeasuredRun& so_far) {
   stop_showing();
   const StoredState& stored = connection_.stored();
   const std::string command =
       resume_command(job_, moves_planned_ - std::ssize(lines_ahead_),
                      stored.is_kept() ? std::nullopt : std::optional(stored.state.place.position));
   print_message(fmt::format("to resume: {}\n", printable(command)));
+  print_any_failure([&] { draw_part_of_run(interruption, so_far); });
   if (!events_) return;
   events_->send(fmt::format(R"({{"event":"end","exit":{},"cause":{},"line":{},"resume":{}}})"
                             "\n",
                             static_cast<int>(interruption.code), json_text(interruption.cause),
                             status_.line, json_text(command)));
-  try {
-    events_->finish();
-  } catch (const Failure& failure) {
-    print_error(failure.what());  // Why the machine stopped matters more, and sets the exit code.
-  }
+  print_any_failure([&] { events_->finish(); });
+}
+
+void RunMonitor::draw_part_of_run(const Interruption& interruption, const MeasuredRun& so_far) {
+  if (!pictures_) return;
+  Summary summary = prediction_.value();
+  summary.measured = so_far;
+  summary.measured->stop = fmt::format("at line {}: {}", status_.line, interruption.cause);
+  pictures_->commit(summary);
 }
 
 }  // namespace kerf

@@ -6,10 +6,11 @@
 #include <optional>
 
 #include "cli/live/event_stream.hpp"
-#include "cli/live/key_mode.hpp"
 #include "cli/live/run_status.hpp"
 #include "cli/motion/connection.hpp"
 #include "cli/report/pictures.hpp"
+#include "cli/terminal/key_mode.hpp"
+#include "cli/terminal/terminal_keeper.hpp"
 #include "planner/error_gauge.hpp"
 
 namespace kerf {
@@ -36,18 +37,20 @@ class RunMonitor {
 
   // One of these, once the machine is at rest.
   void complete(Summary& summary);
-  void interrupted(const Interruption& interruption);
+  void interrupted(const Interruption& interruption, const MeasuredRun& so_far);
 
  private:
   void follow_line(std::int64_t line);
   void take_keys();
   void publish(const LoopReport& report);
   void stop_showing();
+  void draw_part_of_run(const Interruption& interruption, const MeasuredRun& so_far);
 
   const Job& job_;
   Connection& connection_;
   std::optional<Pictures> pictures_;
   std::optional<EventStream> events_;
+  std::optional<TerminalKeeper> keeper_;
   std::optional<KeyMode> keys_;
   std::optional<Summary> prediction_;
   bool shows_status_;

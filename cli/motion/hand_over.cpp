@@ -37,9 +37,7 @@ void wait_until_axis_stands(Controller& controller, const Machine& machine, int 
 /// The drive is enabled on the position that the axis has reached, so nothing moves.
 void take_axis_back(Controller& controller, const Machine& machine, const StepRules& waking) {
   controller.begin_leg({waking});
-  const double lead_s = machine.gpio ? machine.gpio->timing.enable_lead_s : 0;
-  const auto awake_at = controller.latest().period + std::llround(lead_s / machine.period_s);
-  while (controller.latest().period < awake_at) controller.wait();
+  if (machine.gpio) controller.wait_for(machine.gpio->timing.enable_lead_s);
   controller.begin_leg({});
 }
 

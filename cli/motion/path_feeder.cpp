@@ -9,10 +9,29 @@
 #include "cli/output/safe_text.hpp"
 
 namespace kerf {
+namespace {
+
+constexpr double least_queued_s = 0.5;  ///< How long the feeding thread may be away.
+constexpr double most_queued_s = 1;
+
+}  // namespace
+
+bool PathFeeder::Lead::plan_a_period(PlanScript& script, Index most_periods) {
+  if (at_rest || std::ssize(periods) >= most_periods) return false;
+  const PlannedPeriod* period = source.next(script);
+  at_rest = period == nullptr;
+  if (!at_rest) periods.push_back(*period);
+  return !at_rest;
+}
+
+void PathFeeder::Lead::plan_up_to(PlanScript& script, Index most_periods) {
+  while (plan_a_period(script, most_periods)) {
+  }
+}
 
 PathFeeder::PathFeeder(const Job& job, Controller& controller, RunRecord& record,
                        const ProgramOutputs& outputs, const Position& start,
-                       std::function<const Move*()> read)
+                       std::function<const Move*()> read, Feed feed)
     : job_(job),
       controller_(controller),
       record_(record),
@@ -21,102 +40,124 @@ PathFeeder::PathFeeder(const Job& job, Controller& controller, RunRecord& record
         if (move != nullptr) record.planned(*move);
         return move;
       }),
-      lead_(job.machine(), job.settings.planner, outputs, start),
-      trail_(lead_),
-      controls_{.feed_override = record.feed_override()} {
+      trail_(job.machine(), job.settings.planner, outputs, start),
+      lead_{trail_},
+      feed_(feed) {
   record_.start_plan(start);
-  script_.changes.append() = {0, controls_};
 }
 
-const Move* PathFeeder::play(bool steerable) {
-  lead_.pass_event();
-  trail_ = lead_;
-  offset_ = controller_.waypoints_sent() - lead_.waypoint_count();
-  controller_.plan_holds(steerable);
-  for (;;) {
-    if (steerable) follow_operator();
-    if (!controller_.has_room()) {
-      controller_.wait();
-      continue;
-    }
-    const PlannedPeriod* period = lead_.next(script_);
-    if (period != nullptr && controller_.send(period->waypoint)) record_.sent(period->setpoint);
-    hand_on_reports();
-    if (period != nullptr) continue;
-    controller_.declare_rest();
-    if (!lead_.held() && controller_.settled()) break;
+const Move* PathFeeder::play() {
+  trail_.pass_event();
+  lead_.source.pass_event();
+  lead_.source.outputs() = trail_.outputs();
+  lead_.at_rest = queued_to_rest_ = false;
+  offset_ = controller_.waypoints_sent() - trail_.waypoint_count();
+  controller_.plan_holds(true);
+  while (!arrived()) {
+    catch_up_trail();
+    follow_operator();
+    // One period at a time, so that the operator is never kept waiting.
+    if (lead_.plan_a_period(script_, periods_in(most_queued_s))) continue;
+    if (queue_needs_more()) replace_queue(lead_, queued_end_, controls_.holding);
     controller_.wait();
   }
   controller_.plan_holds(false);
-  return lead_.event() ? &*lead_.event() : nullptr;
+  // What a guard has cut off is still reported, so no hold may stand in its way.
+  if (controller_.latest().latch) script_.changes.append() = {};
+  while (advance_trail()) {
+  }
+  lead_.periods.clear();
+  return trail_.event() ? &*trail_.event() : nullptr;
+}
+
+Index PathFeeder::periods_in(double time_s) const {
+  return std::llround(time_s / job_.machine().period_s);
+}
+
+bool PathFeeder::queue_needs_more() const {
+  if (queued_to_rest_ || controller_.latest().starved) return false;
+  return lead_.at_rest || queued_end_ - trail_.waypoint_count() <= periods_in(least_queued_s);
+}
+
+bool PathFeeder::arrived() const {
+  const bool ends = (queued_to_rest_ && !lead_.source.held()) || controller_.latest().latch;
+  return ends && controller_.settled();
+}
+
+bool PathFeeder::advance_trail() {
+  const bool advanced = trail_.next(script_) != nullptr;
+  for (const MoveReport& report : trail_.reports()) {
+    record_.passed(report);
+    if (report.move.kind != MoveKind::message) continue;
+    print_message(fmt::format("{}:{}: {}\n", printable(job_.program.name()), report.move.line,
+                              printable(*report.move.text)));
+  }
+  return advanced;
 }
 
 void PathFeeder::catch_up_trail() {
-  const Index played = controller_.latest().waypoints_done - offset_;
-  while (trail_.waypoint_count() < played && trail_.next(script_) != nullptr)
-    trail_.reports().clear();
+  const Index played = std::min(controller_.latest().waypoints_done - offset_, queued_end_);
+  while (trail_.waypoint_count() < played && advance_trail()) lead_.periods.pop_front();
   trail_.release(script_);
 }
 
 void PathFeeder::follow_operator() {
-  catch_up_trail();
+  const LoopReport& loop = controller_.latest();
+  if (loop.starved || loop.latch) return;
   // If the loop has given up waiting and begun to brake, the hold is its own.
-  const bool holding =
-      controller_.hold_requested() && (controls_.holding || controller_.latest().rate == 1);
-  const OperatorControls wanted{holding, record_.feed_override()};
+  const bool holding = controller_.hold_requested() && (controls_.holding || loop.rate == 1);
+  const OperatorControls wanted{holding, feed_ == Feed::fixed ? 1 : record_.feed_override()};
   if (wanted == controls_) return;
-  if (replace_queue(wanted)) {
+  if (change_course(wanted)) {
     controls_ = wanted;
-    lead_time_s_ = usual_lead_time_s;
+    change_delay_s_ = usual_change_delay_s;
   } else {
     script_.changes.discard_from(script_.changes.end() - 1);
-    lead_time_s_ = std::min(2 * lead_time_s_, longest_lead_time_s);
+    change_delay_s_ = std::min(2 * change_delay_s_, longest_change_delay_s);
     controller_.wait();
   }
 }
 
-bool PathFeeder::replace_queue(const OperatorControls& controls) {
-  const Index first = trail_.waypoint_count();
+bool PathFeeder::change_course(const OperatorControls& controls) {
+  constexpr Index fewest_periods = 5;  // The loop has already taken three from its queue.
   // A hold that cannot be planned in time is left to the loop's own brake.
-  const double lead_time_s = controls.holding ? usual_lead_time_s : lead_time_s_;
-  const Index soonest =
-      first + std::max<Index>(std::llround(lead_time_s / job_.machine().period_s), 5);
+  const double delay_s = controls.holding ? usual_change_delay_s : change_delay_s_;
+  const Index soonest = trail_.waypoint_count() + std::max(periods_in(delay_s), fewest_periods);
   const Index earlier = script_.changes.empty() ? 0 : script_.changes.back().waypoint;
-  const Index agreed_end = std::min(std::max(soonest, earlier), lead_.waypoint_count());
+  const Index agreed_end = std::min(std::max(soonest, earlier), queued_end_);
   script_.changes.append() = {agreed_end, controls};
 
-  WaypointSource source = trail_;
-  Replacement replacement{
-      .first = first + offset_, .agreed_end = agreed_end + offset_, .is_hold = controls.holding};
-  std::vector<Waypoint> waypoints;
-  std::vector<Setpoint> setpoints;
-  while (std::ssize(waypoints) < controller_.queue_depth()) {
-    const PlannedPeriod* period = source.next(script_);
-    replacement.ends_at_rest = period == nullptr;
-    if (period == nullptr) break;
-    waypoints.push_back(period->waypoint);
-    setpoints.push_back(period->setpoint);
-  }
-  if (!controller_.replace(replacement, waypoints)) return false;
-  record_.unsend(lead_.waypoint_count() - first);
-  for (const Setpoint& setpoint : setpoints) record_.sent(setpoint);
-  lead_ = std::move(source);
-  hand_on_reports();
+  Lead changed{trail_};
+  changed.plan_up_to(script_, periods_in(least_queued_s));
+  if (!replace_queue(changed, agreed_end, controls.holding)) return false;
+  lead_ = std::move(changed);
   return true;
 }
 
-// A replacement passes some moves for the second time.
-void PathFeeder::hand_on_reports() {
-  std::vector<MoveReport>& reports = lead_.reports();
-  for (; handed_on_ < lead_.report_count(); ++handed_on_) {
-    const MoveReport& report = *(reports.end() - (lead_.report_count() - handed_on_));
-    record_.passed(report);
-    if (report.move.kind == MoveKind::message) {
-      print_message(fmt::format("{}:{}: {}\n", printable(job_.program.name()), report.move.line,
-                                printable(*report.move.text)));
-    }
+bool PathFeeder::replace_queue(const Lead& lead, Index agreed_end, bool is_hold) {
+  Replacement replacement{.first = trail_.waypoint_count() + offset_,
+                          .agreed_end = agreed_end + offset_,
+                          .ends_at_rest = true,
+                          .is_hold = is_hold};
+  std::deque<PlannedPeriod> periods = lead.periods;
+  if (!lead.at_rest) {
+    replacement.fallback_from = lead.source.waypoint_count() + offset_;
+    Lead fallback{lead.source, std::move(periods)};
+    fallback.source.hold();
+    fallback.plan_up_to(script_, controller_.queue_capacity());
+    replacement.ends_at_rest = fallback.at_rest;
+    periods = std::move(fallback.periods);
   }
-  reports.clear();
+  std::vector<Waypoint> waypoints(periods.size());
+  std::ranges::transform(periods, waypoints.begin(), &PlannedPeriod::waypoint);
+
+  const Index replaced = controller_.waypoints_sent() - replacement.first;
+  if (!controller_.replace(replacement, waypoints)) return false;
+  record_.unsend(replaced);
+  for (const PlannedPeriod& period : periods) record_.sent(period.setpoint);
+  queued_end_ = lead.source.waypoint_count();
+  queued_to_rest_ = lead.at_rest;
+  return true;
 }
 
 }  // namespace kerf

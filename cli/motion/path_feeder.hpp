@@ -1,14 +1,20 @@
-// Keeps the real-time loop's queue full of planned path, and replaces that when the operator steps
-// in.
+// Keeps the real-time loop supplied with planned path, and changes that when the operator steps in.
 //
-// The queue is most of a second long, so the source that fills it is too far ahead to answer a hold
-// or an override. A second source trails it, at the waypoint being played. A copy of that is given
-// the change a few periods on, and what it plans takes the place of the queue:
+// The loop is never given path without a way to stop. Each queue that it gets ends in a rehearsed
+// hold, the fallback, and is replaced by a longer one half a second before that would begin. So a
+// planner that falls behind needs to do nothing for the machine to stop within its limits.
 //
-//          trail                                        lead
-//   ... -----+------+------------------------------------+    the queue
-//                   '------------------------+                its replacement, and the new lead
+// The source that plans ahead is too far on to answer a hold or an override. A second one trails
+// it, at the waypoint being played. A copy of that is given the change a few periods on:
+//
+//          trail                              lead
+//   ... -----+------+------------------+--------+     what is planned
+//                   |                  '--.           the fallback of the queue that is playing
+//                   '----------------+--.             after a change: the new lead, and its
+//                   fallback
 #pragma once
+
+#include <deque>
 
 #include "cli/motion/run_record.hpp"
 #include "cli/motion/waypoint_source.hpp"
@@ -18,38 +24,57 @@ namespace kerf {
 
 class PathFeeder {
  public:
+  enum class Feed : std::uint8_t { overridable, fixed };
+
   /// The machine must be at rest at `start`. `read` gives each move, and null after the last.
   PathFeeder(const Job& job, Controller& controller, RunRecord& record,
              const ProgramOutputs& outputs, const Position& start,
-             std::function<const Move*()> read);
+             std::function<const Move*()> read, Feed feed);
 
   /// Plays on until the machine is in position at an event that needs rest, and returns that; or
-  /// null at the end. Unless `steerable`, the loop is left to brake for a hold by itself.
-  const Move* play(bool steerable);
+  /// null at the end, or once a guard has stopped it.
+  const Move* play();
 
   /// May be changed between calls of play().
-  [[nodiscard]] ProgramOutputs& outputs() { return lead_.outputs(); }
-  [[nodiscard]] const PlannedPeriod& last_sent() const { return lead_.latest(); }
+  [[nodiscard]] ProgramOutputs& outputs() { return trail_.outputs(); }
+  [[nodiscard]] const PlannedPeriod& last_sent() const { return trail_.latest(); }
 
  private:
+  /// What is planned from the trail on.
+  struct Lead {
+    WaypointSource source;
+    std::deque<PlannedPeriod> periods;
+    bool at_rest = false;
+
+    /// Returns false if it has come to rest, or already has `most_periods`.
+    bool plan_a_period(PlanScript& script, Index most_periods);
+    void plan_up_to(PlanScript& script, Index most_periods);
+  };
+
+  [[nodiscard]] Index periods_in(double time_s) const;
+  [[nodiscard]] bool queue_needs_more() const;
+  [[nodiscard]] bool arrived() const;
+  bool advance_trail();
   void catch_up_trail();
   void follow_operator();
-  bool replace_queue(const OperatorControls& controls);
-  void hand_on_reports();
+  bool change_course(const OperatorControls& controls);
+  bool replace_queue(const Lead& lead, Index agreed_end, bool is_hold);
 
   const Job& job_;
   Controller& controller_;
   RunRecord& record_;
   PlanScript script_;
-  WaypointSource lead_;
   WaypointSource trail_;
+  Lead lead_;
+  Feed feed_;
   OperatorControls controls_;
-  Index offset_ = 0;  ///< The controller's count of waypoints, less the sources'.
-  Index handed_on_ = 0;
+  Index offset_ = 0;      ///< The controller's count of waypoints, less the sources'.
+  Index queued_end_ = 0;  ///< As the sources count, and without the fallback.
+  bool queued_to_rest_ = false;
   /// How far ahead of the machine a change is made. It grows while the computer proves too slow.
-  double lead_time_s_ = usual_lead_time_s;
-  static constexpr double usual_lead_time_s = 0.02;
-  static constexpr double longest_lead_time_s = 0.3;
+  double change_delay_s_ = usual_change_delay_s;
+  static constexpr double usual_change_delay_s = 0.02;
+  static constexpr double longest_change_delay_s = 0.3;
 };
 
 }  // namespace kerf

@@ -5,8 +5,18 @@
 #include <utility>
 
 #include "cli/motion/declared_code.hpp"
+#include "servo/axis_servo.hpp"
 
 namespace kerf {
+namespace {
+
+/// A plan begins with the tool on its command. One that is only in position may be a tolerance off.
+void let_lag_die_away(Controller& controller, const Machine& machine) {
+  constexpr double time_constants = 4;
+  controller.wait_for(time_constants * longest_lag_s(machine));
+}
+
+}  // namespace
 
 ProgramRunner::ProgramRunner(const Job& job, Connection& connection, Controller& controller,
                              RunRecord& record)
@@ -25,7 +35,7 @@ void ProgramRunner::run(MoveReader& reader) {
       move = reader.next();
       return move != nullptr && move->probe == Probe::none ? move : nullptr;
     };
-    play(up_to_an_unknown_place, true);
+    play(up_to_an_unknown_place, PathFeeder::Feed::overridable);
     more = move != nullptr;
     if (more) move->hands_over ? hand_over(*move, reader) : probe(*move, reader);
   }
@@ -35,9 +45,9 @@ void ProgramRunner::run(MoveReader& reader) {
   }
 }
 
-void ProgramRunner::play(std::function<const Move*()> read, bool steerable) {
-  PathFeeder feeder(job_, controller_, record_, outputs_, position_, std::move(read));
-  while (const Move* event = feeder.play(steerable)) act_on(*event, feeder);
+void ProgramRunner::play(std::function<const Move*()> read, PathFeeder::Feed feed) {
+  PathFeeder feeder(job_, controller_, record_, outputs_, position_, std::move(read), feed);
+  while (const Move* event = feeder.play()) act_on(*event, feeder);
   outputs_ = feeder.outputs();
   position_ = feeder.last_sent().setpoint.command;
 }
@@ -84,11 +94,12 @@ void ProgramRunner::probe(const Move& move, MoveReader& reader) {
         "check the probe, and that kerf doctor shows it on only while it touches something"};
   }
   const Move* unread = &move;
-  play([&unread] { return std::exchange(unread, nullptr); }, false);
+  play([&unread] { return std::exchange(unread, nullptr); }, PathFeeder::Feed::fixed);
   const std::optional<Position> contact = controller_.latest().latch;
   if (!contact && must_trip) {
     throw Interruption{seeks_contact ? "the probe touched nothing" : "the probe never came free"};
   }
+  if (contact) let_lag_die_away(controller_, job_.machine());
   controller_.begin_leg({});
   position_ = controller_.latest().command;
   reader.finish_probe(position_, contact);

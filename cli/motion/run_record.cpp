@@ -2,19 +2,16 @@
 
 #include <algorithm>
 
-#include "cli/output/move_csv.hpp"
-
 namespace kerf {
 
 RunRecord::RunRecord(const Job& job, TraceWriter* trace, Output* csv, RunMonitor& monitor)
-    : job_(job), trace_(trace), csv_(csv), monitor_(monitor), tally_(job) {
+    : job_(job), trace_(trace), monitor_(monitor), tally_(job) {
   measured_.end = job.settings.reader.start;
-  if (csv_ != nullptr) write_move_csv_header(*csv_);
+  if (csv != nullptr) rows_.emplace(job, *csv);
 }
 
 void RunRecord::start_plan(const Position& start) {
-  write_rows(0);
-  first_row_ = 0;
+  if (rows_) rows_->start_plan(start);
   monitor_.plan_restarted();
   gauge_.emplace(job_.machine(), job_.settings.planner, start);
   sent_ = {{.command = start, .tool = start, .line = line(), .after_arrival = true}};
@@ -24,7 +21,7 @@ void RunRecord::start_plan(const Position& start) {
 void RunRecord::planned(const Move& move) {
   gauge_->add(move);
   monitor_.planned(move);
-  if (csv_ != nullptr) rows_.emplace_back();
+  if (rows_) rows_->planned(move);
 }
 
 void RunRecord::sent(const Setpoint& setpoint) { sent_.push_back(setpoint); }
@@ -36,7 +33,7 @@ void RunRecord::unsend(std::size_t count) {
 
 void RunRecord::passed(const MoveReport& report) {
   tally_.add(report);
-  if (csv_ != nullptr) rows_[reported_rows_++].report = report;
+  if (rows_) rows_->passed(report);
 }
 
 void RunRecord::observe(const LoopReport& report) {
@@ -72,26 +69,12 @@ double RunRecord::progress_of(const LoopReport& report) {
 void RunRecord::book(const GaugeReading& reading) {
   monitor_.measured(measured_.end, reading);
   measured_.errors.add({reading.error_mm, reading.tolerance_mm, reading.line});
-  const std::int64_t row = reading.move_index - first_row_;
-  if (row < 0 || row >= std::ssize(rows_)) return;
-  rows_[row].error_mm = std::max(rows_[row].error_mm, reading.error_mm);
-  // The error at a corner is known only once the tool is some moves past it.
-  constexpr std::size_t open_rows = 256;
-  write_rows(rows_.size() - row + open_rows);
-}
-
-void RunRecord::write_rows(std::size_t keep) {
-  for (; rows_.size() > keep && reported_rows_ > 0; --reported_rows_, ++first_row_) {
-    MoveReport& report = *rows_.front().report;
-    report.error_mm = rows_.front().error_mm;
-    write_move_csv(*csv_, report, std::nullopt);
-    rows_.pop_front();
-  }
+  if (rows_) rows_->measured(reading);
 }
 
 void RunRecord::finish() {
   finished_ = true;
-  write_rows(0);
+  if (rows_) rows_->finish();
 }
 
 Summary RunRecord::summary(const MoveReader& reader, const DiagnosticLog& log) const {

@@ -6,6 +6,7 @@
 
 #include "cli/job.hpp"
 #include "cli/live/run_monitor.hpp"
+#include "cli/motion/measured_rows.hpp"
 #include "cli/output/trace_writer.hpp"
 #include "cli/summary/tally.hpp"
 #include "io/loop_messages.hpp"
@@ -42,18 +43,12 @@ class RunRecord {
   [[nodiscard]] Summary summary(const MoveReader& reader, const DiagnosticLog& log) const;
 
  private:
-  struct Row {
-    std::optional<MoveReport> report;
-    double error_mm = 0;
-  };
-
   [[nodiscard]] double progress_of(const LoopReport& report);
   void book(const GaugeReading& reading);
-  void write_rows(std::size_t keep);
 
   const Job& job_;
   TraceWriter* trace_;
-  Output* csv_;
+  std::optional<MeasuredRows> rows_;
   RunMonitor& monitor_;
   Tally tally_;
   std::optional<ErrorGauge> gauge_;
@@ -65,11 +60,6 @@ class RunRecord {
   std::int64_t done_ = 0;                  ///< The number of that one.
   bool braked_ = false;
   std::size_t tool_ahead_ = 0;  ///< Of the plan's, in periods, after any braking.
-
-  // Only for `csv`.
-  std::deque<Row> rows_;
-  std::int64_t first_row_ = 0;  ///< As the gauge counts moves.
-  std::size_t reported_rows_ = 0;
 };
 
 }  // namespace kerf

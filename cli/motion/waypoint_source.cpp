@@ -12,6 +12,7 @@ WaypointSource::WaypointSource(const Machine& machine, const PlannerOptions& opt
       latest_{{.command = start, .tool = start}, {start, outputs.state(0)}} {}
 
 const PlannedPeriod* WaypointSource::next(PlanScript& script) {
+  reports_.clear();
   follow_controls(script);
   do {
     take_reports();
@@ -60,7 +61,6 @@ void WaypointSource::take_reports() {
     if (report == nullptr) return;
     feeds_per_min_.pop_front();
     reports_.push_back(*report);
-    ++report_count_;
     if (report->move.needs_rest()) {
       event_ = report->move;
     } else if (!report->move.is_motion()) {

@@ -28,14 +28,15 @@ class WaypointSource {
   /// The one that it waits at, if any.
   [[nodiscard]] const std::optional<Move>& event() const { return event_; }
   void pass_event() { event_.reset(); }
+  /// One that the script knows nothing of.
+  void hold() { planner_.hold(); }
   [[nodiscard]] bool held() const { return planner_.held(); }
 
   [[nodiscard]] const PlannedPeriod& latest() const { return latest_; }
   [[nodiscard]] ProgramOutputs& outputs() { return outputs_; }
   [[nodiscard]] Index waypoint_count() const { return waypoint_count_; }
-  [[nodiscard]] Index report_count() const { return report_count_; }
-  /// The latest reports, for the caller to take.
-  [[nodiscard]] std::vector<MoveReport>& reports() { return reports_; }
+  /// Of the moves that the latest next() passed.
+  [[nodiscard]] const std::vector<MoveReport>& reports() const { return reports_; }
 
   /// Lets the script drop what this source has read.
   void release(PlanScript& script) const;
@@ -55,7 +56,6 @@ class WaypointSource {
   std::optional<Move> event_;
   std::vector<MoveReport> reports_;
   Index waypoint_count_ = 0;
-  Index report_count_ = 0;
   Index move_count_ = 0;
   Index change_count_ = 0;
   bool flushed_ = false;

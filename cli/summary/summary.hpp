@@ -64,6 +64,7 @@ struct MeasuredRun {
   double cycle_time_s = 0;
   WorstErrors errors;
   Position end;
+  std::string stop;  ///< Where and why, if it did not get to the end.
 };
 
 struct Summary {

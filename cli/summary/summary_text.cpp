@@ -99,6 +99,9 @@ std::vector<Fact> summary_facts(const Summary& summary) {
                               summary.dialect_detected ? ", detected" : "")},
       {"Machine", fmt::format("{}{}, corners {}", summary.machine, simulated ? " (simulated)" : "",
                               corner_mode_name(summary.corners))}};
+  if (summary.measured && !summary.measured->stop.empty()) {
+    facts.push_back({"Stopped", summary.measured->stop, Style::bad});
+  }
   for (Fact& fact : result_facts(summary)) facts.push_back(std::move(fact));
   if (summary.unprotected && summary.corners != CornerMode::off) {
     facts.push_back({"Unprotected", error_text(*summary.unprotected) + ", with --corners off"});

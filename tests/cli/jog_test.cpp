@@ -1,76 +1,12 @@
-#include <fcntl.h>
-#include <poll.h>
-#include <pty.h>
-#include <sys/wait.h>
-
 #include <csignal>
-#include <utility>
 
+#include "pseudo_terminal.hpp"
 #include "run_shop.hpp"
 
 namespace kerf {
 namespace {
 
-/// `kerf jog` as the only process on a pseudo-terminal, so that no shell tidies up after it.
-class JogTerminal {
- public:
-  explicit JogTerminal(const Workshop& shop) {
-    const std::string folder = shop.expect(0, "pwd").out.lines().at(0);
-    REQUIRE(openpty(&keyboard_, &terminal_, nullptr, nullptr, nullptr) == 0);
-    child_ = fork();
-    if (child_ != 0) return;
-    setsid();
-    ioctl(terminal_, TIOCSCTTY, 0);
-    for (const int stream : {0, 1, 2}) dup2(terminal_, stream);
-    for (const int signal : {SIGINT, SIGQUIT, SIGHUP}) std::signal(signal, SIG_DFL);
-    execlp("env", "env", "-C", folder.c_str(), "TERM=xterm", KERF_BINARY_DIR "/kerf", "jog",
-           "--machine", "m.toml", "--state", "s.json", "--step", "0.1", nullptr);
-    _exit(127);
-  }
-  ~JogTerminal() {
-    if (child_ > 0) end_by(SIGKILL);
-    close(keyboard_);
-    close(terminal_);
-  }
-  JogTerminal(const JogTerminal&) = delete;
-  JogTerminal& operator=(const JogTerminal&) = delete;
-
-  void type(std::string_view keys) const {
-    REQUIRE(write(keyboard_, keys.data(), keys.size()) == std::ssize(keys));
-  }
-
-  /// Reads on until `text` has been shown.
-  void await(std::string_view text) {
-    for (int reads = 0; !shown_.has(text); ++reads) {
-      INFO(static_cast<const std::string&>(shown_));
-      pollfd ready{.fd = keyboard_, .events = POLLIN};
-      REQUIRE((reads < 2000 && poll(&ready, 1, 30'000) == 1));
-      std::string piece(4096, '\0');
-      shown_ += piece.substr(0, std::max<ssize_t>(read(keyboard_, piece.data(), piece.size()), 0));
-    }
-    shown_.clear();
-  }
-
-  /// The status for waitpid(). With 0, it has to end by itself.
-  int end_by(int signal) {
-    int status = 0;
-    kill(child_, signal);
-    waitpid(std::exchange(child_, 0), &status, 0);
-    return status;
-  }
-
-  [[nodiscard]] bool echoes() const {
-    termios settings{};
-    REQUIRE(tcgetattr(terminal_, &settings) == 0);
-    return (settings.c_lflag & (ECHO | ICANON)) == (ECHO | ICANON);
-  }
-
- private:
-  int keyboard_ = -1;
-  int terminal_ = -1;
-  pid_t child_ = 0;
-  Text shown_;
-};
+const std::string jog_by_keys = "jog --machine m.toml --state s.json --step 0.1";
 
 }  // namespace
 
@@ -121,7 +57,7 @@ TEST_CASE_FIXTURE(RunShop, "jog follows a scripted wheel") {
 
 TEST_CASE_FIXTURE(RunShop, "keys jog the machine through a pseudo-terminal") {
   write_machine();
-  JogTerminal terminal(*this);
+  PseudoTerminal terminal(*this, jog_by_keys);
   terminal.await("X0.000 Y0.000 Z0.000");
   CHECK_FALSE(terminal.echoes());
   terminal.type("\x1b[C");
@@ -143,12 +79,11 @@ TEST_CASE_FIXTURE(RunShop, "the terminal is restored however jog ends") {
   for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGSEGV, SIGKILL}) {
     CAPTURE(signal);
     expect(0, "rm -f s.json");
-    JogTerminal terminal(*this);
+    PseudoTerminal terminal(*this, jog_by_keys);
     terminal.await("step 0.1");
     REQUIRE_FALSE(terminal.echoes());
     CHECK(terminal.end_by(signal) != 0);
-    for (int waits = 0; waits < 3000 && !terminal.echoes(); ++waits) usleep(10'000);
-    CHECK(terminal.echoes());
+    CHECK(terminal.comes_to_echo());
   }
 }
 

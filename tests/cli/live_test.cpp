@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "pseudo_terminal.hpp"
 #include "workshop.hpp"
 
 namespace kerf {
@@ -65,6 +66,18 @@ TEST_CASE_FIXTURE(Workshop, "keys hold, resume and override a run, and the termi
   CHECK(read("before") == read("after"));
 }
 
+TEST_CASE_FIXTURE(Workshop, "the terminal is restored after a run has crashed or been killed") {
+  write_program("part.nc", "G1 X400 F60");
+  for (const int signal : {SIGSEGV, SIGKILL}) {
+    CAPTURE(signal);
+    PseudoTerminal terminal(*this, "run part.nc --machine lag.toml --realtime");
+    terminal.await("Space holds");
+    REQUIRE_FALSE(terminal.echoes());
+    CHECK(terminal.end_by(signal) != 0);
+    CHECK(terminal.comes_to_echo());
+  }
+}
+
 TEST_CASE_FIXTURE(Workshop, "the command that an interrupted run prints finishes the part") {
   // Relative to wherever it begins, so that a restart from the wrong place would show.
   write_program("it's a part.nc", "G91 G0 Z5\nM3 S900\nG1 Z-6 F600\nX20\nY20\nX-5");
@@ -101,6 +114,34 @@ TEST_CASE_FIXTURE(Workshop, "the report of a run lays the measured path over the
   CHECK(page.count("<polygon class='measured'") == 2);
   CHECK(page.has(R"("measured":{"worst":)"));
   expect(0, "xmllint --noout p.svg");
+}
+
+TEST_CASE_FIXTURE(Workshop, "the report of a run that is cut short shows how far it got, and why") {
+  write_program("part.nc", "G1 X20 F600\nY20");
+  for (const auto& [time_s, line] : {std::pair{"0", ""}, {"3", "3"}}) {
+    write("m.toml", read("lag.toml") + "[[simulation.event]]\ninput = 'estop'\ntime = " + time_s);
+    expect(4, "kerf run part.nc --machine m.toml --report r.html --plot p.svg");
+    CHECK_HAS(read("r.html"), std::string("Stopped</dt><dd class='bad'>at line ") + line);
+    CHECK_HAS(read("r.html"), ": e-stop");
+    expect(0, "xmllint --noout p.svg && ! grep -wiE 'nan|inf' p.svg r.html");
+  }
+  CHECK_HAS(expect(4, "kerf run part.nc --machine m.toml --report /dev/full").err, "No space left");
+}
+
+TEST_CASE_FIXTURE(Workshop, "a run's rows have the error that each corner would have unprotected") {
+  std::string body = "G91 F3000";
+  for (int lap = 0; lap < 150; ++lap) body += "\nG1 X20\nY20\nX-20\nY-20";
+  write_program("part.nc", body);
+  const auto rows = expect(0, run_part + "--format csv").out.rows();
+  REQUIRE(rows.size() >= 600);
+  // Both axes trail by 50 mm/s ÷ 40/s, so the corner is missed by a good part of 1.25 mm.
+  const auto dry = expect(0, "kerf dry-run part.nc --machine lag.toml --format csv").out.rows();
+  REQUIRE(dry.size() == rows.size());
+  CHECK(std::stod(rows[300].at("error_unprotected_mm")) > 1.25 / 8);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    CHECK(rows[row].at("error_unprotected_mm") == dry[row].at("error_unprotected_mm"));
+    CHECK(std::stod(rows[row].at("error_mm")) <= 0.02);
+  }
 }
 
 }  // namespace

@@ -57,7 +57,6 @@ TEST_CASE_FIXTURE(RunShop, "holds in corners and arcs stop and resume within the
 
 TEST_CASE_FIXTURE(RunShop, "SIGINT, SIGTERM and SIGHUP brake on the path, and keep the position") {
   write_machine();
-  // The message comes when the planner is there, with the machine half a second behind.
   write_program("p.nc",
                 "M3 S100\nG2 X0 Y0 I10 P3 F4800\n(MSG, under way)\n"
                 "G2 X0 Y0 I10 P1000\nG2 X0 Y0 I10 P1000\nG2 X0 Y0 I10 P1000");

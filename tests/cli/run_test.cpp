@@ -108,6 +108,16 @@ TEST_CASE_FIXTURE(RunShop, "probing finds the surface, in all four ways") {
   CHECK_HAS(run(4, "G38.2 Z-10 F600\nG91 G0 Z505").err, "cannot go on from where the probe");
 }
 
+TEST_CASE_FIXTURE(RunShop, "a lagging tool has caught up after a probe, before it turns away") {
+  write("m.toml", read("lag.toml") + "[simulation.z]\nprobe_below = -8\n");
+  run(0, "G38.2 X20 Y20 Z-20 F3000\nG91 G1 X-3 Y3", "--trace t.csv");
+  const auto rows = read("t.csv").rows();
+  const auto turn =
+      std::ranges::find_if(rows, [](const auto& row) { return row.at("line") == "3"; });
+  REQUIRE(turn != rows.end());
+  CHECK(std::abs(std::stod(turn->at("z")) - std::stod(turn->at("cmd_z"))) <= 0.002);
+}
+
 TEST_CASE_FIXTURE(RunShop, "declared M codes switch, wait and run, with the tool at rest") {
   const std::string codes = R"(
     [m_code]
@@ -158,7 +168,8 @@ TEST_CASE_FIXTURE(
   expect(0, "grep -v '^start\\|^probe' examples/machines/pi-router.toml >m.toml");
   CHECK_HAS(expect(2, "setsid --wait kerf run p.nc --machine m.toml --simulate --realtime").err,
             "line 2 waits for the operator");
-  CHECK_HAS(run(2, "G38.2 Z-1 F100", "--simulate").err, "has no probe");
+  CHECK_HAS(run(1, "G38.2 Z-1 F100", "--simulate").err, "has no probe");
+  CHECK_HAS(expect(1, "kerf check p.nc --machine m.toml").err, "p.nc:2:1: error: this probes");
 }
 
 }  // namespace

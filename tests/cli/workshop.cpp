@@ -99,7 +99,7 @@ Outcome Workshop::on_terminal(const std::string& command) const {
 }
 
 void Workshop::write(const std::string& name, std::string_view bytes) const {
-  const std::filesystem::path path = root_ + "/work/" + name;
+  const std::filesystem::path path = path_of(name);
   std::filesystem::create_directories(path.parent_path());
   std::ofstream(path, std::ios::binary) << bytes;
 }
@@ -110,12 +110,12 @@ void Workshop::write_program(const std::string& name, std::string_view body) con
 
 Text Workshop::read(const std::string& name) const {
   std::ostringstream bytes;
-  bytes << std::ifstream(root_ + "/work/" + name, std::ios::binary).rdbuf();
+  bytes << std::ifstream(path_of(name), std::ios::binary).rdbuf();
   return {bytes.str()};
 }
 
 bool Workshop::exists(const std::string& name) const {
-  return std::filesystem::exists(root_ + "/work/" + name);
+  return std::filesystem::exists(path_of(name));
 }
 
 }  // namespace kerf

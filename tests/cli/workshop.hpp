@@ -55,6 +55,9 @@ class Workshop {
   /// With a terminal for its input and both outputs; `out` is all that the terminal received.
   [[nodiscard]] Outcome on_terminal(const std::string& command) const;
 
+  [[nodiscard]] std::string path_of(const std::string& name) const {
+    return root_ + "/work/" + name;
+  }
   void write(const std::string& name, std::string_view bytes) const;
   /// `body` between a line that sets the modes and one that ends the program.
   void write_program(const std::string& name, std::string_view body) const;

@@ -1,4 +1,4 @@
-#include "cli/jog/terminal_keeper.hpp"
+#include "cli/terminal/terminal_keeper.hpp"
 
 #include <fcntl.h>
 #include <sys/wait.h>

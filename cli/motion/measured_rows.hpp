@@ -1,0 +1,50 @@
+// `run --format csv`: a row for each move, with the error that was measured on it.
+#pragma once
+
+#include <optional>
+
+#include "cli/job.hpp"
+#include "cli/output/output.hpp"
+#include "planner/error_gauge.hpp"
+#include "planner/planner.hpp"
+#include "planner/window.hpp"
+
+namespace kerf {
+
+/// The parts of a row come at different times, and it is written once it has them all.
+class MeasuredRows {
+ public:
+  /// Writes the header. Both arguments must outlive this.
+  MeasuredRows(const Job& job, Output& output);
+
+  /// Each time that planning starts afresh. Every move so far must have been passed.
+  void start_plan(const Position& start);
+  void planned(const Move& move);
+  void passed(const MoveReport& report);
+  void measured(const GaugeReading& reading);
+  /// Writes the rest.
+  void finish();
+
+ private:
+  struct Row {
+    Move move;
+    std::optional<MoveReport> report;
+    double error_mm = 0;
+    std::optional<double> unprotected_mm;
+  };
+
+  bool plan_unprotected_period();
+  void write_rows_before(Index end);
+
+  const Job& job_;
+  Output& output_;
+  Window<Row> rows_;
+  Index plan_start_ = 0;  ///< The row of the move that the gauge counts as 0.
+  Index passed_ = 0;
+
+  std::optional<Planner> unprotected_;
+  Index unprotected_added_ = 0;
+  Index unprotected_passed_ = 0;
+};
+
+}  // namespace kerf
