@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 
 #include "cli/command.hpp"
 
@@ -29,9 +28,8 @@ PerAxis<std::optional<double>> parse_axis_words(std::string_view text, const Mac
   take_any(text, " ");
   if (text.empty()) throw refusal("no axis is named");
   while (!text.empty()) {
-    const int letter = std::toupper(static_cast<unsigned char>(text.front()));
-    const auto* axis = std::ranges::find(all_axes, letter, axis_letter);
-    if (axis == all_axes.end()) throw refusal(fmt::format("'{}' has no axis letter", text));
+    const std::optional<Axis> axis = axis_of_letter(text.front());
+    if (!axis) throw refusal(fmt::format("'{}' has no axis letter", text));
     const char name = axis_letter(*axis);
     if (!machine.axes[*axis].present)
       throw refusal(fmt::format("the machine has no {} axis", name));

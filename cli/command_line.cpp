@@ -15,9 +15,7 @@ namespace kerf {
 namespace {
 
 [[noreturn]] void answer(std::string_view text) {
-  Output output = Output::standard();
-  output.write(text);
-  output.commit();
+  print_result(text);
   throw QuietExit{ExitCode::done};
 }
 

@@ -14,12 +14,11 @@ namespace kerf {
 namespace {
 
 Position start_position(const std::string& text, const Machine& machine, Position start) {
-  constexpr double furthest_units = 1e7;  // As for the travel limits in a machine file.
   const auto words = parse_axis_words(text, machine, "--start");
   for (const Axis axis : all_axes) {
     if (!words[axis]) continue;
-    const double low = std::max(machine.axes[axis].min, -furthest_units);
-    const double high = std::min(machine.axes[axis].max, furthest_units);
+    const double low = std::max(machine.axes[axis].min, -furthest_coordinate);
+    const double high = std::min(machine.axes[axis].max, furthest_coordinate);
     start[axis] = *words[axis];
     if (start[axis] < low || start[axis] > high) {
       throw Failure(fmt::format("--start {}{} is outside the travel of {} to {}", axis_letter(axis),
@@ -31,7 +30,7 @@ Position start_position(const std::string& text, const Machine& machine, Positio
 }
 
 void take_stored_state(const JobOptions& options, JobSettings& settings) {
-  const Machine& machine = settings.setup.machine;
+  const Machine& machine = settings.machine;
   if (!options.state_path && !(options.real_state_by_default && machine.gpio)) return;
   try {
     settings.state_path = options.state_path ? *options.state_path : state_path_of(machine);
@@ -94,14 +93,14 @@ std::string_view corner_mode_name(CornerMode mode) {
 
 JobSettings load_job_settings(const JobOptions& options) {
   JobSettings settings{
-      .setup = load_setup(options.machine_path),
+      .machine = load_machine(options.machine_path),
       .reader = {.dialect = options.dialect,
                  .block_delete = options.block_delete,
                  .skip_optional_stops = options.skip_optional_stops,
                  .tolerance_overridden = options.tolerance_mm.has_value()},
       .planner = {.corners = options.corners, .tolerance_mm = options.tolerance_mm},
       .strict = options.strict};
-  const Machine& machine = settings.setup.machine;
+  const Machine& machine = settings.machine;
   if (options.tolerance_mm) {
     if (const auto refusal = tolerance_refusal(machine, *options.tolerance_mm)) {
       throw Failure(*refusal, "raise --tolerance");

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "cli/command.hpp"
-#include "cli/setup.hpp"
+#include "cli/load_machine.hpp"
 #include "cli/terminal/diagnostics.hpp"
 #include "parser/move_reader.hpp"
 #include "planner/setpoint.hpp"
@@ -43,7 +43,7 @@ std::string_view corner_mode_name(CornerMode mode);
 
 /// The options, checked against the machine. The same for each program of a call.
 struct JobSettings {
-  Setup setup;
+  Machine machine;
   ReaderOptions reader;
   PlannerOptions planner;
   std::string state_path;  ///< Empty if none was read.
@@ -57,7 +57,7 @@ struct Job {
   const JobSettings& settings;
   Program program;
 
-  [[nodiscard]] const Machine& machine() const { return settings.setup.machine; }
+  [[nodiscard]] const Machine& machine() const { return settings.machine; }
   [[nodiscard]] const Position& start() const { return settings.reader.start; }
   /// Wherever the program sets none.
   [[nodiscard]] double tolerance_mm() const {

@@ -37,7 +37,7 @@ void protect_inputs(const ResultOptions& options, const JobSettings& settings,
                     const std::string& program_path) {
   std::vector<std::string> outputs = options.paths();
   if (options.format != Format::text) outputs.emplace_back("-");
-  refuse_overwriting(outputs, {program_path, settings.setup.machine.name, settings.state_path});
+  refuse_overwriting(outputs, {program_path, settings.machine.name, settings.state_path});
 }
 
 void write_summary(Output& output, const Summary& summary, Format format) {

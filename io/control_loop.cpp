@@ -24,6 +24,7 @@ ControlLoop::ControlLoop(const Machine& machine, const Wiring& wiring, Pins& pin
       player_(machine, channel, start.position),
       pilot_wiring_(machine, wiring),
       position_outputs_(machine, wiring),
+      period_s_(machine.period_s),
       settling_limit_(std::llround(settling_limit_s(machine) / machine.period_s)),
       buttons_(steps_.inputs().levels()),
       enables_(wiring.mask(Signal::enable)) {
@@ -200,6 +201,7 @@ LoopState ControlLoop::state() const {
 
 void ControlLoop::send_report() {
   LoopReport report{.period = periods_,
+                    .time_s = static_cast<double>(periods_) * period_s_,
                     .state = state(),
                     .command = player_.command(),
                     .rate = player_.rate(),

@@ -56,6 +56,7 @@ class ControlLoop {
   Pilot* pilot_ = nullptr;
   PositionOutputs position_outputs_;
 
+  double period_s_;
   Nanoseconds enable_lead_ = 0;
   std::int64_t heartbeat_half_cycle_ = 1;  ///< periods
   std::int64_t settling_limit_ = 0;        ///< periods

@@ -82,6 +82,7 @@ enum class LoopState : std::uint8_t {
 /// The state at the end of one period.
 struct LoopReport {
   std::int64_t period = 0;  ///< From 1. A gap means that reports were not collected in time.
+  double time_s = 0;        ///< That many periods.
   LoopState state = LoopState::starting;
   Position command;
   double rate = 1;  ///< Of the path: below 1 while it is braked.

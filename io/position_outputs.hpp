@@ -13,29 +13,29 @@ class PositionOutputs {
  public:
   PositionOutputs(const Machine& machine, const Wiring& wiring) {
     for (const PositionOutput& range : machine.position_outputs) {
-      windows_.push_back(
+      ranges_.push_back(
           {wiring.output_named("outputs." + range.output), range.axis, range.min, range.max});
     }
   }
 
   [[nodiscard]] PinMask levels(const ServoCore& servo) const {
     PinMask levels = 0;
-    for (const Span& window : windows_) {
-      const double position = servo[window.axis].position();
-      if (position >= window.min && position <= window.max) levels |= window.pin;
+    for (const SwitchedRange& range : ranges_) {
+      const double position = servo[range.axis].position();
+      if (position >= range.min && position <= range.max) levels |= range.pin;
     }
     return levels;
   }
 
  private:
-  struct Span {
+  struct SwitchedRange {
     PinMask pin;
     Axis axis;
     double min;
     double max;
   };
 
-  std::vector<Span> windows_;
+  std::vector<SwitchedRange> ranges_;
 };
 
 }  // namespace kerf

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <optional>
 #include <string_view>
 
 namespace kerf {
@@ -17,6 +18,9 @@ inline constexpr std::array<Axis, axis_count> all_axes{0, 1, 2, 3, 4, 5};
 
 inline constexpr double unlimited = std::numeric_limits<double>::infinity();
 
+/// No coordinate is further from 0, with or without travel limits.
+inline constexpr double furthest_coordinate = 1e7;
+
 constexpr bool is_rotary(Axis axis) { return axis >= axis_a; }
 
 /// As in the machine file, JSON and CSV: "x".
@@ -26,6 +30,14 @@ constexpr std::string_view axis_name(Axis axis) {
 
 /// As in programs and messages: 'X'.
 constexpr char axis_letter(Axis axis) { return std::string_view("XYZABC")[axis]; }
+
+/// In upper or lower case.
+constexpr std::optional<Axis> axis_of_letter(char letter) {
+  for (const Axis axis : all_axes) {
+    if (letter == axis_letter(axis) || letter == axis_name(axis).front()) return axis;
+  }
+  return std::nullopt;
+}
 
 template <class T>
 using PerAxis = std::array<T, axis_count>;

@@ -9,7 +9,6 @@ namespace kerf {
 struct MachineSource {
   std::string name;  ///< The path, or "built-in router".
   std::string bytes;
-  bool built_in = false;
 };
 
 /// `kerf/machine.toml` in the XDG config folder; empty if there is no such folder to name.

@@ -11,8 +11,6 @@
 namespace kerf {
 namespace {
 
-constexpr Range coordinates{-1e7, 1e7};
-
 /// How far the axis swings past its place after a knock, as a share of the knock.
 double swing_after_knock(const AxisSettings& axis, double model_gain, double period_s) {
   const LoopLaw law(*axis.position_gain, 0, period_s);
@@ -91,7 +89,7 @@ AbsoluteSettings read_absolute(const TableReader& table, Axis axis) {
   absolute.gray = table.choice<bool>("code", {{"gray", true}, {"binary", false}}).value_or(true);
   absolute.counts_per_unit = table.number(counts_key, {0.001, 1e7}).value_or(1);
   if (table.boolean("reverse").value_or(false)) absolute.counts_per_unit *= -1;
-  absolute.offset = table.number("offset", coordinates).value_or(0);
+  absolute.offset = table.number("offset", any_coordinate).value_or(0);
   absolute.clock_hz = table.number("clock_rate", {5e4, 2e6}).value_or(absolute.clock_hz);
   absolute.threshold = table.number("threshold", positive).value_or(unlimited);
   absolute.carry_on =
@@ -149,8 +147,8 @@ PositionOutput read_position_output(const TableReader& root, const TableReader& 
   table.require("axis");
   PositionOutput range{table.text("output").value_or(""),
                        read_axis_name(table, "axis").value_or(axis_x),
-                       table.number("min", coordinates).value_or(-unlimited),
-                       table.number("max", coordinates).value_or(unlimited)};
+                       table.number("min", any_coordinate).value_or(-unlimited),
+                       table.number("max", any_coordinate).value_or(unlimited)};
   if (!machine.axes[range.axis].present) table.fault("axis", "the machine has no such axis");
   if (range.min >= range.max) table.fault("max", "max must be above min");
   const TableReader gpio = root.table("gpio");

@@ -13,7 +13,6 @@
 namespace kerf {
 namespace {
 
-constexpr Range places{-1e7, 1e7};
 constexpr Range short_distances{0.001, 1000};
 
 std::optional<Axis> present_axis_named(const Machine& machine, std::string_view name) {
@@ -43,7 +42,7 @@ AxisHoming read_axis_homing(const TableReader& table, const AxisSettings& axis) 
   table.require("position", "give the machine coordinate at which the switch closes");
   AxisHoming homing;
   homing.direction = table.choice<int>("direction", {{"min", -1}, {"max", 1}}).value_or(-1);
-  homing.position = table.number("position", places).value_or(0);
+  homing.position = table.number("position", any_coordinate).value_or(0);
   homing.seek_velocity = std::min(
       axis.max_velocity, table.number("seek_velocity", speeds).value_or(axis.max_velocity / 4));
   homing.latch_velocity =

@@ -24,7 +24,7 @@ struct Range {
 
 inline constexpr Range positive{.low = std::numeric_limits<double>::min()};
 /// Units on any axis: wider than any machine, and narrow enough to keep pulses in 64 bits.
-inline constexpr Range any_coordinate{-1e7, 1e7};
+inline constexpr Range any_coordinate{-furthest_coordinate, furthest_coordinate};
 
 /// A getter gives nothing if its key is absent, and also if the value is wrong, which it records
 /// as a fault of the file. So read on with `.value_or(default)`, and all faults are found at once.

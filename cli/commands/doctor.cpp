@@ -4,11 +4,11 @@
 #include <memory>
 
 #include "cli/commands/commands.hpp"
+#include "cli/load_machine.hpp"
 #include "cli/motion/machine_command.hpp"
 #include "cli/motion/stored_state.hpp"
 #include "cli/output/output.hpp"
 #include "cli/output/safe_text.hpp"
-#include "cli/setup.hpp"
 #include "io/gpio/loop_survey.hpp"
 #include "machine/read_gpio.hpp"
 
@@ -143,7 +143,7 @@ void check_speed(const Machine& machine, GpioPins& pins, double duration_s, Find
 }
 
 ExitCode examine(const DoctorOptions& options) {
-  const Machine machine = load_setup(options.machine_path).machine;
+  const Machine machine = load_machine(options.machine_path);
   Findings findings;
   findings.good(fmt::format("machine: {}; libgpiod {}", machine.name, gpiod_version()));
   if (!machine.gpio) {

@@ -7,9 +7,9 @@
 #include "cli/axis_words.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/jog/jog_panel.hpp"
-#include "cli/jog/motion_log.hpp"
+#include "cli/load_machine.hpp"
 #include "cli/motion/machine_command.hpp"
-#include "cli/setup.hpp"
+#include "cli/motion/motion_log.hpp"
 #include "io/line_move.hpp"
 
 namespace kerf {
@@ -34,7 +34,6 @@ Machine with_unknown_axes_freed(Machine machine, const MachineState& state) {
 }
 
 Position end_of_jog(const JogOptions& options, const Machine& machine, const Position& start) {
-  constexpr double furthest = 1e7;
   const auto words = parse_axis_words(options.words, machine, "jog");
   Position end = start;
   for (const Axis axis : all_axes) {
@@ -45,7 +44,7 @@ Position end_of_jog(const JogOptions& options, const Machine& machine, const Pos
     const double slack = 0.5 / settings.steps_per_unit;
     const double kept = std::clamp(end[axis], std::min(settings.min, start[axis]),
                                    std::max(settings.max, start[axis]));
-    if (std::abs(end[axis] - kept) > slack || std::abs(kept) > furthest) {
+    if (std::abs(end[axis] - kept) > slack || std::abs(kept) > furthest_coordinate) {
       throw Failure(fmt::format("{}{:.3f} is outside the travel of {} to {}", axis_letter(axis),
                                 end[axis], settings.min, settings.max),
                     "nothing has moved", ExitCode::program_fault);
@@ -83,7 +82,7 @@ std::optional<Interruption> jog_by_hand(const JogOptions& options, const Machine
   JogPanel panel(machine, options.steering, connection);
   const bool scripted = connection.simulated() && !panel.has_keys();
   const auto script_over = [&](const LoopReport& report) {
-    const double time_s = static_cast<double>(report.period - 2) * machine.period_s;
+    const double time_s = report.time_s - 2 * machine.period_s;
     return scripted && time_s > machine.simulation.wheel.clicks.end_s() && !report.pilot->moving;
   };
   return connection.drive(
@@ -102,7 +101,7 @@ ExitCode jog(const JogOptions& options) {
     throw Failure("--to needs a place, and a machine that knows where it is",
                   "as in: kerf jog --to X10 Y20");
   }
-  const Machine machine = load_setup(options.motion.machine_path).machine;
+  const Machine machine = load_machine(options.motion.machine_path);
   const ConnectionOptions paced =
       by_hand ? paced_for_steering(options.motion.connection, machine) : options.motion.connection;
   Connection connection(machine, paced);

@@ -4,6 +4,7 @@
 
 #include "cli/axis_words.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/load_machine.hpp"
 #include "cli/motion/absolute_start.hpp"
 #include "cli/motion/machine_command.hpp"
 #include "cli/motion/read_out.hpp"
@@ -11,7 +12,6 @@
 #include "cli/output/output.hpp"
 #include "cli/output/safe_text.hpp"
 #include "cli/output/table.hpp"
-#include "cli/setup.hpp"
 
 namespace kerf {
 namespace {
@@ -29,7 +29,6 @@ struct PositionOptions {
 void set_position(const std::string& text, const Machine& machine, MachineState& state) {
   // A machine that has run onto a limit switch is outside its travel, but not by much.
   constexpr double beyond_travel = 25;
-  constexpr double furthest = 1e7;
   const auto words = parse_axis_words(text, machine, "--set");
   for (const Axis axis : all_axes) {
     const AxisSettings& settings = machine.axes[axis];
@@ -39,8 +38,9 @@ void set_position(const std::string& text, const Machine& machine, MachineState&
           fmt::format("the position of {} comes from its absolute encoder", axis_letter(axis)),
           fmt::format("change absolute.{}.offset instead", axis_name(axis)));
     }
-    if (words[axis] && (value < settings.min - beyond_travel ||
-                        value > settings.max + beyond_travel || std::abs(value) > furthest)) {
+    if (words[axis] &&
+        (value < settings.min - beyond_travel || value > settings.max + beyond_travel ||
+         std::abs(value) > furthest_coordinate)) {
       throw Failure(fmt::format("--set {}{} is far outside the travel of {} to {}",
                                 axis_letter(axis), value, settings.min, settings.max),
                     "--set is in machine coordinates");
@@ -98,7 +98,7 @@ std::string position_json(const MachineState& state, const Machine& machine) {
 }
 
 ExitCode show_position(const PositionOptions& options) {
-  const Machine machine = load_setup(options.machine_path).machine;
+  const Machine machine = load_machine(options.machine_path);
   if (options.follow && (options.set || options.work)) {
     throw Failure("--follow cannot go with --set or --work");
   }
@@ -118,9 +118,7 @@ ExitCode show_position(const PositionOptions& options) {
     if (options.work) set_work_position(*options.work, machine, stored.state);
     stored.save();
   }
-  Output output = Output::standard();
-  output.write((options.json ? position_json : position_table)(stored.state, machine));
-  output.commit();
+  print_result((options.json ? position_json : position_table)(stored.state, machine));
   return ExitCode::done;
 }
 

@@ -22,7 +22,7 @@ struct RunOptions {
 };
 
 void start_from_state(const RunOptions& options, Connection& connection, JobSettings& settings) {
-  const Machine& machine = settings.setup.machine;
+  const Machine& machine = settings.machine;
   MachineState& state = connection.stored().state;
   if (options.job.start) {
     if (!connection.simulated()) {
@@ -100,17 +100,16 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
   if (interruption) report_interruption(job, record.line(), *interruption, state);
   Summary summary = record.summary(reader, log);
   summary.measured->simulated = connection.simulated();
-  try {
+  const auto commit_recordings = [&] {
     if (trace) trace->commit();
     connection.commit_recording();
-  } catch (const Failure& failure) {
-    if (!interruption) throw;
-    print_error(failure.what(), failure.hint);
-  }
+  };
   if (interruption) {
+    print_any_failure(commit_recordings);
     monitor.interrupted(*interruption, *summary.measured);
     return interruption->code;
   }
+  commit_recordings();
   monitor.complete(summary);
   if (!results.takes_standard_output() && !options.events)
     write_summary(output, summary, results.format);

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <csignal>
 #include <filesystem>
@@ -32,10 +31,10 @@ struct TeachOptions {
 std::vector<Axis> axes_to_teach(const TeachOptions& options, const Machine& machine) {
   const std::string wheel_letter(1, axis_letter(machine.wheel.value_or(WheelSettings{}).axis));
   std::vector<Axis> axes;
-  for (const unsigned char letter : options.letters.value_or(wheel_letter)) {
-    const auto* axis = std::ranges::find(all_axes, std::toupper(letter), axis_letter);
-    if (axis == all_axes.end() || !machine.axes[*axis].present) {
-      throw Failure(fmt::format("the machine has no axis '{}'", static_cast<char>(letter)),
+  for (const char letter : options.letters.value_or(wheel_letter)) {
+    const std::optional<Axis> axis = axis_of_letter(letter);
+    if (!axis || !machine.axes[*axis].present) {
+      throw Failure(fmt::format("the machine has no axis '{}'", letter),
                     "name the axes to teach, as in --axes XZ");
     }
     if (std::ranges::count(axes, *axis) == 0) axes.push_back(*axis);

@@ -4,11 +4,11 @@
 #include <memory>
 
 #include "cli/commands/commands.hpp"
+#include "cli/load_machine.hpp"
 #include "cli/motion/connection.hpp"
 #include "cli/motion/machine_command.hpp"
+#include "cli/motion/motion_log.hpp"
 #include "cli/output/output.hpp"
-#include "cli/setup.hpp"
-#include "cli/terminal/diagnostics.hpp"
 #include "io/test_moves.hpp"
 #include "machine/pin_list.hpp"
 #include "machine/read_machine.hpp"
@@ -21,20 +21,19 @@ constexpr double default_tuning_distance = 5;
 struct TuneOptions {
   std::string letter;
   std::optional<double> distance;
-  std::optional<std::string> machine_path;
-  ConnectionOptions connection;
+  MotionOptions motion;
 };
 
 std::string_view unit_name(Axis axis) { return is_rotary(axis) ? "degrees" : "mm"; }
 
 Axis axis_to_tune(const std::string& letter, const Machine& machine) {
-  for (const Axis axis : all_axes) {
-    const bool named = letter == axis_name(axis) || letter == std::string(1, axis_letter(axis));
-    if (!named || !machine.axes[axis].present) continue;
-    if (encoder_counts_per_unit(machine, axis) > 0) return axis;
-    throw Failure(fmt::format("{} has no encoder to measure it with", axis_letter(axis)));
+  const std::optional<Axis> axis = letter.size() == 1 ? axis_of_letter(letter[0]) : std::nullopt;
+  if (!axis || !machine.axes[*axis].present) {
+    throw Failure(fmt::format("the machine has no axis '{}'", letter),
+                  "give one letter, such as X");
   }
-  throw Failure(fmt::format("the machine has no axis '{}'", letter), "give one letter, such as X");
+  if (encoder_counts_per_unit(machine, *axis) > 0) return *axis;
+  throw Failure(fmt::format("{} has no encoder to measure it with", axis_letter(*axis)));
 }
 
 double pulse_size(const Machine& machine, Axis axis) {
@@ -76,14 +75,12 @@ std::string settings_text(const DriveFit& fit, const Machine& machine, Axis axis
 }
 
 ExitCode tune(const TuneOptions& options) {
-  const Machine machine = load_setup(options.machine_path).machine;
+  const Machine machine = load_machine(options.motion.machine_path);
   const Axis axis = axis_to_tune(options.letter, machine);
   const double distance = options.distance.value_or(default_tuning_distance);
   const Machine opened = with_loop_open(machine, axis, distance);
-  Connection connection(opened, options.connection);
-  if (const auto& vcd_path = options.connection.vcd_path) {
-    refuse_overwriting({*vcd_path}, {machine.name, connection.stored().path()});
-  }
+  Connection connection(opened, options.motion.connection);
+  MotionLog log(machine, options.motion, connection);
   connection.stored().require_position();
   MachineState& state = connection.stored().state;
   const double stroke = stroke_from(state.place.position[axis], distance, machine, axis);
@@ -99,17 +96,13 @@ ExitCode tune(const TuneOptions& options) {
                            "check the drive and the encoder; or, against much friction, give a "
                            "longer --distance"};
       },
-      [&](const LoopReport& report) { moves.observe(report); });
-  if (interruption) {
-    print_error(fmt::format("tuning {}: {}, at {}", axis_letter(axis), interruption->cause,
-                            position_text(state.place.position, machine)),
-                interruption->hint);
-  }
-  connection.commit_recording();
-  if (interruption) return interruption->code;
-  Output output = Output::standard();
-  output.write(settings_text(*fit, machine, axis));
-  output.commit();
+      [&](const LoopReport& report) {
+        moves.observe(report);
+        log.observe(report);
+      });
+  const ExitCode code = log.finish(interruption, fmt::format("tuning {}", axis_letter(axis)));
+  if (code != ExitCode::done) return code;
+  print_result(settings_text(*fit, machine, axis));
   return ExitCode::done;
 }
 
@@ -124,12 +117,10 @@ Command tune_command() {
                   number_option("--distance", "MM", options->distance, 0.01, 1000,
                                 fmt::format("How far it may move: towards its max if there is "
                                             "room, else towards its min. Default: {:g}",
-                                            default_tuning_distance)),
-                  machine_option(options->machine_path)},
+                                            default_tuning_distance))},
       .examples = {{"kerf tune X --distance 10", "Move X up to 10 mm and back, twice"}},
       .run = reporting_devices([options] { return tune(*options); })};
-  command.add(connection_options(options->connection));
-  command.add({simulated_state_option(options->connection.state_path)});
+  command.add(motion_options(options->motion));
   return command;
 }
 

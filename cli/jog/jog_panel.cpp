@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <cmath>
 
 namespace kerf {
@@ -112,10 +111,10 @@ void JogPanel::act_on(const std::string& key, const LoopReport& report) {
   if (move_by(key)) return;
   controls_.press(controls_.axis, 0);
   if (key.size() != 1) return;
-  const int letter = std::toupper(static_cast<unsigned char>(key[0]));
-  const auto* named = std::ranges::find(all_axes, letter, axis_letter);
+  const char letter = key[0];
+  const std::optional<Axis> named = axis_of_letter(letter);
   const Axis axis = controls_.axis;
-  if (named != all_axes.end()) {
+  if (named) {
     if (machine_.axes[*named].present) controls_.axis = *named;
   } else if (letter == '[' || letter == ']') {
     controls_.step =
@@ -132,7 +131,7 @@ void JogPanel::act_on(const std::string& key, const LoopReport& report) {
   } else if (letter >= '1' && letter < '1' + std::ssize(outputs_)) {
     controls_.outputs ^= static_cast<TaughtOutputs>(1U << (letter - '1'));
   }
-  quit_ = letter == 'Q';
+  quit_ = letter == 'q' || letter == 'Q';
 }
 
 std::string JogPanel::read_out(const LoopReport& report) const {

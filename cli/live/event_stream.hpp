@@ -1,8 +1,11 @@
 // `run --events`: lines for a reader that may be slow, or gone.
 #pragma once
 
-#include <deque>
+#include <unistd.h>
+
 #include <string>
+
+#include "cli/output/backlog.hpp"
 
 namespace kerf {
 
@@ -19,11 +22,8 @@ class EventStream {
   void finish();
 
  private:
-  void write_backlog(bool wait);
-
-  std::deque<std::string> backlog_;
+  Backlog backlog_{STDOUT_FILENO};
   bool ends_with_status_ = false;
-  int error_ = 0;
 };
 
 }  // namespace kerf

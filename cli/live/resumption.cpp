@@ -100,10 +100,10 @@ void set_beginning(const ResumeOptions& options, JobSettings& settings) {
   if (!options.began_at) return;
   if (!options.from) throw Failure("--began-at goes with --from-line");
   Restart restart{.began_at = settings.reader.start};
-  const auto words = parse_axis_words(*options.began_at, settings.setup.machine, "--began-at");
+  const auto words = parse_axis_words(*options.began_at, settings.machine, "--began-at");
   for (const Axis axis : all_axes) {
     restart.began_at[axis] = words[axis].value_or(restart.began_at[axis]);
-    const AxisSettings& travel = settings.setup.machine.axes[axis];
+    const AxisSettings& travel = settings.machine.axes[axis];
     // The approach may go there, and no line of the program answers for that move.
     if (words[axis] && (*words[axis] < travel.min || *words[axis] > travel.max)) {
       throw Failure(
@@ -117,7 +117,7 @@ void set_restart(const ResumeOptions& options, const Program& program, bool simu
                  JobSettings& settings) {
   if (!options.from) return;
   ReaderOptions& reader = settings.reader;
-  const Machine& machine = settings.setup.machine;
+  const Machine& machine = settings.machine;
   RestartPlan plan;
   try {
     plan = plan_restart(program, machine, reader,
@@ -150,8 +150,8 @@ std::string resume_command(const Job& job, std::int64_t move_index,
     added.insert(added.end(), {"--start", exact_axis_words(*simulated_start, job.machine())});
   }
   // The records of this run may be what explains its stop, so the next must not replace them.
-  std::vector<std::string> words =
-      own_words_without({"--from-line", "--began-at", "--start", "--trace", "--vcd"});
+  std::vector<std::string> words = own_words_without(
+      {"--from-line", "--began-at", "--start", "--trace", "--vcd", "--report", "--plot"});
   words.insert(std::ranges::find(words, "--"), added.begin(), added.end());
   return fmt::format("{}", fmt::join(words, " "));
 }

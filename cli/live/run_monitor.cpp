@@ -20,15 +20,6 @@ std::string_view state_name(LoopState state) {
   return names.at(static_cast<std::size_t>(state));
 }
 
-/// Why the machine stopped matters more, and sets the exit code.
-void print_any_failure(const std::function<void()>& write) {
-  try {
-    write();
-  } catch (const Failure& failure) {
-    print_error(failure.what(), failure.hint);
-  }
-}
-
 }  // namespace
 
 RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events,
@@ -78,8 +69,8 @@ void RunMonitor::observe(const LoopReport& report, std::int64_t line) {
   status_.position = report.tool.position;
   if (keys_ && keys_->active()) take_keys();
 
-  const double time_s = static_cast<double>(report.period) * job_.machine().period_s;
-  const bool is_due = time_s - status_.time_s > status_interval_s - job_.machine().period_s / 2;
+  const bool is_due =
+      report.time_s - status_.time_s > status_interval_s - job_.machine().period_s / 2;
   const bool is_news = report.state != LoopState::idle && report.state != LoopState::moving &&
                        state_name(report.state) != status_.state;
   if (prediction_ && (is_due || is_news)) publish(report);
@@ -104,12 +95,11 @@ void RunMonitor::take_keys() {
 
 void RunMonitor::publish(const LoopReport& report) {
   const double period_s = job_.machine().period_s;
-  const double time_s = static_cast<double>(report.period) * period_s;
   const std::int64_t played =
       report.waypoints_done - std::exchange(waypoints_done_, report.waypoints_done);
   status_.state = state_name(report.state);
-  status_.feed_mm_min = 60 * std::exchange(travelled_mm_, 0) / (time_s - status_.time_s);
-  status_.time_s = time_s;
+  status_.feed_mm_min = 60 * std::exchange(travelled_mm_, 0) / (report.time_s - status_.time_s);
+  status_.time_s = report.time_s;
   // The time left is kept as at 100%, and shown as if all of it followed the override.
   status_.time_left_s =
       std::max(status_.time_left_s - static_cast<double>(played) * period_s * feed_override(), 0.0);

@@ -53,12 +53,16 @@ Connection::~Connection() = default;
 std::optional<Interruption> Connection::drive(const std::function<void(Controller&)>& work,
                                               const Controller::Observer& observer) {
   Pins& pins = open_pins();
+  // Made first, so that any wait for a reader comes once the machine is off and Ctrl-C works.
+  std::optional<MessageBacklog> messages;
+  if (!hurried()) messages.emplace();
   const SignalGuard signals(requests_, real_pins_.get(), !hurried());
   Controller controller(machine_, wiring_, pins, requests_, stored_.state.place);
   controller.observe([&](const LoopReport& report) {
     if (observer) observer(report);
     attend_to_hold(report);
     warn_of_scales(report);
+    if (messages) messages->write_some();
   });
 
   stored_.save_as_moving();

@@ -62,13 +62,10 @@ class ChildProcess {
 };
 
 /// False if the loop has run for `timeout_s` and `done` still is not.
-bool wait_until(Controller& controller, double period_s, double timeout_s, const auto& done) {
-  const std::int64_t first_period = controller.latest().period;
-  while (!done()) {
-    if (static_cast<double>(controller.latest().period - first_period) * period_s >= timeout_s) {
-      return false;
-    }
-    controller.wait();
+bool wait_until(Controller& controller, double timeout_s, const auto& done) {
+  const double give_up_at_s = controller.latest().time_s + timeout_s;
+  for (; !done(); controller.wait()) {
+    if (controller.latest().time_s >= give_up_at_s) return false;
   }
   return true;
 }
@@ -88,7 +85,7 @@ void await_input(int number, const Machine& machine, const Connection& connectio
   const auto has_come = [&] {
     return controller.latest().latch || awaited.tripped_by(controller.latest().inputs);
   };
-  if (wait_until(controller, machine.period_s, timeout_s, has_come)) return;
+  if (wait_until(controller, timeout_s, has_come)) return;
   throw Interruption{fmt::format("M{}: input '{}' was not {} within {:g} s", number, code.signal,
                                  code.on ? "on" : "off", timeout_s)};
 }
@@ -106,7 +103,7 @@ void await_command(int number, const Machine& machine, const Connection& connect
     if (connection.hurried()) sleep_until(monotonic_now() + nanoseconds(machine.period_s));
     return child.exit_status().has_value();
   };
-  if (!wait_until(controller, machine.period_s, code.timeout_s, has_ended)) {
+  if (!wait_until(controller, code.timeout_s, has_ended)) {
     throw Interruption{
         fmt::format("M{}: {} did not end within {:g} s", number, code.command[0], code.timeout_s)};
   }

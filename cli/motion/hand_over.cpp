@@ -14,20 +14,18 @@ namespace {
 void wait_until_axis_stands(Controller& controller, const Machine& machine, int number) {
   constexpr double quiet_s = 0.1;
   const DeclaredMCode& code = machine.program.m_codes.at(number);
-  const auto now_s = [&] {
-    return static_cast<double>(controller.latest().period) * machine.period_s;
-  };
+  const LoopReport& now = controller.latest();
   const auto position = [&] { return controller.latest().tool.position[code.axis]; };
   // An encoder that stands on an edge may flicker by a count.
   const AxisSettings& axis = machine.axes[code.axis];
   const double flicker =
       1.5 / std::min(axis.steps_per_unit, encoder_counts_per_unit(machine, code.axis));
-  const double give_up_at_s = now_s() + quiet_s + code.timeout_s;
+  const double give_up_at_s = now.time_s + quiet_s + code.timeout_s;
   double stands_at = position();
-  for (double moved_at_s = now_s(); now_s() < moved_at_s + quiet_s; controller.wait()) {
+  for (double moved_at_s = now.time_s; now.time_s < moved_at_s + quiet_s; controller.wait()) {
     if (std::abs(position() - stands_at) <= flicker) continue;
     stands_at = position();
-    moved_at_s = now_s();
+    moved_at_s = now.time_s;
     if (moved_at_s < give_up_at_s) continue;
     throw Interruption{fmt::format("M{}: {} still moves {:g} s after '{}' was switched off", number,
                                    axis_letter(code.axis), code.timeout_s, code.second_drive)};

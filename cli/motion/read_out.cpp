@@ -21,7 +21,7 @@ class ReadOut {
 
   void show(const LoopReport& report) {
     constexpr double refresh_s = 0.05;
-    const double time_s = static_cast<double>(report.period) * machine_.period_s;
+    const double time_s = report.time_s;
     const bool too_soon = time_s - shown_at_s_ < refresh_s - machine_.period_s / 2;
     if (shown_ && (too_soon || report.tool.position == *shown_)) return;
     shown_ = report.tool.position;
@@ -102,9 +102,7 @@ ExitCode follow_position(const Machine& machine, const ConnectionOptions& option
       [&](Controller& controller) {
         for (; time_s < end_s; controller.wait()) read_out.show(controller.latest());
       },
-      [&](const LoopReport& report) {
-        time_s = static_cast<double>(report.period) * machine.period_s;
-      });
+      [&](const LoopReport& report) { time_s = report.time_s; });
   read_out.finish(time_s, connection.stored().state.place.position);
   if (!interruption) return ExitCode::done;
   if (interruption->code == ExitCode::machine_fault) {

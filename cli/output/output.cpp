@@ -46,4 +46,10 @@ void Output::write_decimals(double value, bool keep_zeros) {
   size_ += end - begin;
 }
 
+void print_result(std::string_view text) {
+  Output output = Output::standard();
+  output.write(text);
+  output.commit();
+}
+
 }  // namespace kerf

@@ -62,4 +62,7 @@ class Output {
   std::size_t size_ = 0;
 };
 
+/// Writes the whole result of a command to standard output.
+void print_result(std::string_view text);
+
 }  // namespace kerf

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cli/setup.hpp"
+#include "cli/load_machine.hpp"
 
 namespace kerf {
 
@@ -14,7 +14,7 @@ std::vector<Option> master_speed_options(MasterSpeedOptions& options) {
 }
 
 Machine load_machine_with_master(const MotionOptions& options, const MasterSpeedOptions& speed) {
-  Machine machine = load_setup(options.machine_path).machine;
+  Machine machine = load_machine(options.machine_path);
   if (!machine.master) {
     throw Failure(machine.name + " has no master encoder", "describe it in a [master] table");
   }
@@ -58,8 +58,7 @@ void check_master_script(const LoopReport& report, const Machine& machine,
   constexpr double patience_s = 1;
   if (!connection.simulated()) return;
   const TimeTable& speeds = machine.simulation.master.speeds;
-  const double time_s = static_cast<double>(report.period) * machine.period_s;
-  if (speeds.values.back() > 0 || time_s < speeds.end_s() + patience_s) return;
+  if (speeds.values.back() > 0 || report.time_s < speeds.end_s() + patience_s) return;
   throw Interruption{"the simulated master's script is over, and it goes no further",
                      "end [simulation.master] speeds with one above 0"};
 }

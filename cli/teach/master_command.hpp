@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "cli/jog/motion_log.hpp"
+#include "cli/motion/motion_log.hpp"
 
 namespace kerf {
 

@@ -139,11 +139,10 @@ class TaughtFileReader {
   }
 
   void add_position(TaughtAxis& taught, double position) {
-    constexpr double furthest = 1e7;
     const AxisSettings& axis = machine_.axes[taught.axis];
     // A lesson along the end of the travel may measure a hair beyond it.
-    const double kept =
-        std::clamp(position, std::max(axis.min, -furthest), std::min(axis.max, furthest));
+    const double kept = std::clamp(position, std::max(axis.min, -furthest_coordinate),
+                                   std::min(axis.max, furthest_coordinate));
     if (std::abs(position - kept) > 1 / axis.steps_per_unit) {
       sheet_.refuse(fmt::format("{}{} is outside the travel of {} to {}", axis_letter(taught.axis),
                                 position, axis.min, axis.max));

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "cli/exit_code.hpp"
 #include "cli/output/safe_text.hpp"
 
 namespace kerf {
@@ -63,6 +64,14 @@ void print_error(std::string_view message, std::string_view hint) {
 void print_warning(std::string_view message, std::string_view hint) {
   print_diagnostic(
       {.severity = Severity::warning, .message = std::string(message), .hint = std::string(hint)});
+}
+
+void print_any_failure(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const Failure& failure) {
+    print_error(failure.what(), failure.hint);
+  }
 }
 
 DiagnosticLog::~DiagnosticLog() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,9 @@ void print_diagnostic(const Diagnostic& diagnostic);
 // For what has no place in a file.
 void print_error(std::string_view message, std::string_view hint = "");
 void print_warning(std::string_view message, std::string_view hint = "");
+
+/// Prints a Failure of `work` and goes on: after a stop, whose cause sets the exit code.
+void print_any_failure(const std::function<void()>& work);
 
 /// Prints and counts what the reading of one program finds. Past `most_shown` of either severity
 /// it only counts, so that neither the screen nor memory fills up.

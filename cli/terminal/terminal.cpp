@@ -1,7 +1,6 @@
 #include "cli/terminal/terminal.hpp"
 
 #include <fmt/format.h>
-#include <poll.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -20,7 +19,17 @@ constexpr std::string_view erase_line = "\r\x1b[K";
 /// There is one standard error, so there is one of these.
 std::atomic<bool> status_shown = false;
 
-void write_error_stream(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+/// Not null while there is a MessageBacklog.
+Backlog* unwritten = nullptr;
+
+void write_error_stream(std::string_view text) {
+  if (unwritten == nullptr) {
+    std::fwrite(text.data(), 1, text.size(), stderr);
+    return;
+  }
+  unwritten->add(std::string(text));
+  unwritten->write_some();
+}
 
 }  // namespace
 
@@ -47,9 +56,8 @@ std::size_t terminal_columns() {
 
 void show_status(std::string_view line) {
   if (!is_terminal(STDERR_FILENO)) return;
-  // A terminal that has stopped taking output must not hold up a moving machine.
-  pollfd terminal{.fd = STDERR_FILENO, .events = POLLOUT};
-  if (!line.empty() && poll(&terminal, 1, 0) != 1) return;
+  // For a terminal that has stopped taking output, one status is enough.
+  if (!line.empty() && unwritten != nullptr && !unwritten->empty()) return;
   if (!status_shown.exchange(!line.empty()) && line.empty()) return;
   write_error_stream(std::string(erase_line) + shortened(printable(line), terminal_columns() - 1));
 }
@@ -57,6 +65,13 @@ void show_status(std::string_view line) {
 void print_message(std::string_view lines) {
   show_status("");
   write_error_stream(lines);
+}
+
+MessageBacklog::MessageBacklog() : backlog_(STDERR_FILENO) { unwritten = &backlog_; }
+
+MessageBacklog::~MessageBacklog() {
+  unwritten = nullptr;
+  backlog_.write_all();
 }
 
 }  // namespace kerf

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "cli/output/backlog.hpp"
+
 namespace kerf {
 
 enum class Style : std::uint8_t { bold, bad, doubtful, good };
@@ -32,5 +34,21 @@ void show_status(std::string_view line);
 
 /// Writes whole lines to standard error, in place of any status line. Never fails.
 void print_message(std::string_view lines);
+
+/// While this exists, neither of those waits for whoever reads standard error, so a slow reader
+/// cannot hold up a moving machine. What is left is written at the end. One at a time.
+class MessageBacklog {
+ public:
+  MessageBacklog();
+  ~MessageBacklog();
+  MessageBacklog(const MessageBacklog&) = delete;
+  MessageBacklog& operator=(const MessageBacklog&) = delete;
+
+  /// Call it often.
+  void write_some() { backlog_.write_some(); }
+
+ private:
+  Backlog backlog_;
+};
 
 }  // namespace kerf

@@ -48,6 +48,16 @@ TEST_CASE_FIXTURE(Workshop, "a reader of events that stalls or leaves does not d
   CHECK(std::stod(read("t.csv").rows().back().at("x")) == doctest::Approx(10).epsilon(0.0002));
 }
 
+TEST_CASE_FIXTURE(Workshop, "nor does a reader of messages that stalls, and it misses none") {
+  std::string body = "G91 G1 F600";  // More than a pipe holds, with seconds of path still to go.
+  for (int step = 0; step < 800; ++step) body += "\nX0.002 (MSG, " + std::string(200, 'm') + ")";
+  write_program("part.nc", body + "\nX20");
+  const Text said = expect(0, define_await + run_part +
+                                  "--realtime --events 2>&1 >events | (await '\"x\":21.6'; cat)")
+                        .out;
+  CHECK(said.count("mmm\n") == 800);
+}
+
 TEST_CASE_FIXTURE(Workshop, "keys hold, resume and override a run, and the terminal is restored") {
   write_program("part.nc", "G1 X400 F600");
   write("keys.sh", define_await + R"(

@@ -137,7 +137,7 @@ TEST_CASE_FIXTURE(StateShop, "axes are homed in the machine file's order") {
   const PinDump pins(read("pins.vcd"));
   CHECK(pins.changes("z_step").back().time_s < pins.changes("x_step").at(1).time_s);
   CHECK(pins.changes("y_step").size() == 1);
-  CHECK_HAS(simulated(2, "home a").err, "'A' is no axis that can be homed");
+  CHECK_HAS(simulated(2, "home a").err, "'a' is no axis that can be homed");
 }
 
 TEST_CASE_FIXTURE(StateShop, "a simulation never touches a real machine's state") {

@@ -1,11 +1,11 @@
-#include "cli/jog/motion_log.hpp"
+#include "cli/motion/motion_log.hpp"
 
 #include <fmt/format.h>
 
 #include <cmath>
 
+#include "cli/load_machine.hpp"
 #include "cli/motion/machine_command.hpp"
-#include "cli/setup.hpp"
 #include "cli/terminal/diagnostics.hpp"
 
 namespace kerf {
@@ -39,10 +39,12 @@ void MotionLog::observe(const LoopReport& report) {
   trace_->add(std::llround(std::floor(pulse)), report.command, report.tool.position);
 }
 
-ExitCode MotionLog::finish(const std::optional<Interruption>& interruption) {
+ExitCode MotionLog::finish(const std::optional<Interruption>& interruption,
+                           const std::string& activity) {
   if (interruption) {
     const Position& place = connection_.stored().state.place.position;
-    print_error(fmt::format("{}, at {}", interruption->cause, position_text(place, machine_)),
+    print_error(fmt::format("{}{}, at {}", activity.empty() ? "" : activity + ": ",
+                            interruption->cause, position_text(place, machine_)),
                 interruption->hint);
   }
   try {
@@ -53,12 +55,6 @@ ExitCode MotionLog::finish(const std::optional<Interruption>& interruption) {
     if (!interruption) return failure.code;
   }
   return interruption ? interruption->code : ExitCode::done;
-}
-
-void print_result(const std::string& text) {
-  Output output = Output::standard();
-  output.write(text);
-  output.commit();
 }
 
 }  // namespace kerf

@@ -9,15 +9,10 @@
 
 namespace kerf {
 
-struct Setup {
-  Machine machine;
-  bool built_in = false;  ///< There is no machine file.
-};
-
 /// --machine
 Option machine_option(std::optional<std::string>& path);
 
 /// Finds and reads the machine file. If it has faults, prints them all and throws QuietExit.
-Setup load_setup(const std::optional<std::string>& path);
+Machine load_machine(const std::optional<std::string>& path);
 
 }  // namespace kerf

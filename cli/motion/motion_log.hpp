@@ -1,4 +1,4 @@
-// What `jog`, `teach` and `play` record of a motion, and how they end.
+// What the commands with no program record of a motion, and how they end.
 #pragma once
 
 #include <optional>
@@ -28,16 +28,14 @@ class MotionLog {
   void observe(const LoopReport& report);
 
   /// After Connection::drive(): says why and where the machine was stopped, if it was, and
-  /// completes the files.
-  ExitCode finish(const std::optional<Interruption>& interruption);
+  /// completes the files. `activity` is such as "homing X".
+  ExitCode finish(const std::optional<Interruption>& interruption,
+                  const std::string& activity = "");
 
  private:
   const Machine& machine_;
   Connection& connection_;
   std::optional<TraceWriter> trace_;
 };
-
-/// Writes the result of a command to standard output.
-void print_result(const std::string& text);
 
 }  // namespace kerf

@@ -1,4 +1,4 @@
-#include "cli/setup.hpp"
+#include "cli/load_machine.hpp"
 
 #include "cli/terminal/diagnostics.hpp"
 #include "machine/machine_source.hpp"
@@ -12,16 +12,14 @@ Option machine_option(std::optional<std::string>& path) {
                      "~/.config/kerf/machine.toml, else a built-in router");
 }
 
-Setup load_setup(const std::optional<std::string>& path) {
+Machine load_machine(const std::optional<std::string>& path) {
   const MachineSource source = find_machine_source(path);
   MachineFile file(source.name, source.bytes);
-  Setup setup{.machine = read_machine(file), .built_in = source.built_in};
-  // Every layer reads its sections here, whatever the command: a key that none reads is unknown.
-
+  Machine machine = read_machine(file);
   DiagnosticLog log(false);
   for (const Diagnostic& fault : file.faults()) log.report(fault);
   if (log.failed()) throw QuietExit{ExitCode::usage};
-  return setup;
+  return machine;
 }
 
 }  // namespace kerf
