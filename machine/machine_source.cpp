@@ -39,7 +39,7 @@ MachineSource built_in_router() {
                         axis_name(axis), is_rotary(axis) ? "degree" : "mm",
                         axis == axis_z ? 50 : 100, axis == axis_z ? 500 : 750);
   }
-  return {"built-in router", text, true};
+  return {"built-in router", text};
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: arm64.sh FOLDER [CTEST_FLAG...]
+# Usage: run.sh FOLDER [CTEST_FLAG...]
 #
 # Cross-builds kerf for arm64 in FOLDER, and runs its tests under qemu-user. The arm64 libraries
 # are unpacked into the cache, not installed.

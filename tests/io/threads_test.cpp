@@ -13,6 +13,7 @@
 #include "io/controlled_axis.hpp"
 #include "rig.hpp"
 #include "servo/pilot/jog_pilot.hpp"
+#include "servo/straight_move.hpp"
 #include "servo/teach/playback.hpp"
 
 namespace {
@@ -161,6 +162,42 @@ TEST_CASE("a feeding thread that goes away leaves the loop to stop by itself") {
   CHECK_THROWS_AS(feed_then_wait(), MachineStopped);
   CHECK(rig.last().starved);
   CHECK_FALSE(rig.last().fault);
+  CHECK(rig.allocations == 0);
+}
+
+TEST_CASE("queues are swapped under a running loop, which plays on into the last one's fallback") {
+  ThreadedRig rig(RigFile{});
+  const StraightMove move(rig.machine.axes[axis_x], 40, 20);
+  std::vector<Waypoint> path;
+  for (double time_s = 0; path.empty() || path.back().command[axis_x] < 40; time_s += 0.001) {
+    path.push_back({{{move.at(time_s)}}});
+  }
+  rig.controller.settle();
+  int accepted = 0;
+  const auto offer_the_same_path = [&] {
+    for (const std::int64_t fallback_from = std::ssize(path) - 100;; rig.controller.wait()) {
+      const std::int64_t played = rig.last().waypoints_done;
+      accepted += static_cast<int>(rig.controller.replace({.first = played,
+                                                           .agreed_end = fallback_from,
+                                                           .fallback_from = fallback_from,
+                                                           .ends_at_rest = true},
+                                                          std::span(path).subspan(played)));
+    }
+  };
+  CHECK_THROWS_AS(offer_the_same_path(), MachineStopped);
+  rig.controller.shut_down();
+  CHECK(accepted >= 2);
+  CHECK(rig.last().starved);
+  CHECK_FALSE(rig.last().fault);
+  CHECK(rig.table() == 40);  // Its own brake would have stopped it short.
+  CHECK(rig.allocations == 0);
+}
+
+TEST_CASE("a probe is latched on the real-time thread, and read on the other") {
+  ThreadedRig rig(RigFile{.tables = "[simulation.x]\nprobe_above = 1"});
+  rig.controller.begin_leg({{.guard = {rig.wiring.mask(Signal::probe)}}});
+  REQUIRE(rig.move(4, 10));
+  CHECK((*rig.last().latch)[axis_x] == doctest::Approx(1).epsilon(0.003));
   CHECK(rig.allocations == 0);
 }
 
