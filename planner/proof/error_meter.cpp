@@ -73,6 +73,10 @@ bool ErrorMeter::in_budget(double leash_mm2, double tolerance_mm) const {
   return budgets_ == nullptr || leash_mm2 <= square(budgets_->budget_mm(tolerance_mm));
 }
 
+double ErrorMeter::within_budget(double error_mm, double tolerance_mm) const {
+  return budgets_ == nullptr ? error_mm : std::min(error_mm, budgets_->budget_mm(tolerance_mm));
+}
+
 bool ErrorMeter::open_corners(ProgrammedPath& path, double progress_mm) {
   const Index step = trail_.end() - 1;
   Index& chord = now_.place.chord;
@@ -111,8 +115,7 @@ Foot ErrorMeter::foot_on_trail(const Position& corner, Index step) const {
 void ErrorMeter::close_corners(const ProgrammedPath& path, bool at_rest, Reading& worst) {
   auto open = now_.open_corners.begin();
   for (; open != now_.open_corners.end(); ++open) {
-    const Index chord = corners_.end();
-    const Position& corner = path[chord + 1].start;
+    const Position& corner = path[corners_.end() + 1].start;
     const Index earliest =
         std::max({now_.last_corner.step, trail_.first() + 1, open->step - longest_slide});
     Index step = std::max(open->step, earliest);
@@ -123,28 +126,40 @@ void ErrorMeter::close_corners(const ProgrammedPath& path, bool at_rest, Reading
       open->step = step;
       break;
     }
-    // If an earlier corner has slid past this one, it may be better that neither had moved.
-    const bool tangled = open->crossing < now_.last_corner;
-    now_.tangle_mm2 = std::max(open->leash_mm2, tangled ? now_.tangle_mm2 : 0);
-    double error_mm = std::sqrt(std::min(foot.distance_squared, now_.tangle_mm2));
-    const Chord& tighter =
-        path[chord + (path[chord + 1].tolerance_mm < path[chord].tolerance_mm ? 1 : 0)];
-    // Held back by an earlier corner it reads high, and the proof knows better.
-    const TrailPlace place{step, foot.fraction};
-    const bool held_back = std::exchange(now_.last_corner, place) == place ||
-                           (tangled && in_budget(open->leash_mm2, tighter.tolerance_mm));
-    if (held_back && budgets_ != nullptr) {
-      error_mm = std::min(error_mm, budgets_->budget_mm(tighter.tolerance_mm));
-    }
-    corners_.append() = {error_mm, path[chord].tolerance_mm, path[chord].move};
-    worst.keep_worse({error_mm, tighter.tolerance_mm, tighter.move});
+    close_corner(path, *open, {step, foot.fraction}, foot.distance_squared, worst);
   }
   now_.open_corners.erase(now_.open_corners.begin(), open);
 }
 
+void ErrorMeter::close_corner(const ProgrammedPath& path, const OpenCorner& corner,
+                              const TrailPlace& place, double distance_mm2, Reading& worst) {
+  const Chord& before = path[corners_.end()];
+  const Chord& after = path[corners_.end() + 1];
+  const Chord& tighter = after.tolerance_mm < before.tolerance_mm ? after : before;
+  // If an earlier corner has slid past this one, it may be better that neither had moved.
+  const bool tangled = corner.crossing < now_.last_corner;
+  const bool barred = std::exchange(now_.last_corner, place) == place;
+  now_.tangle_mm2 = std::max(corner.leash_mm2, tangled ? now_.tangle_mm2 : 0);
+  // If that one also bars its way back, the samples that they slid past have lost their pairs, and
+  // only the unslid pairing holds. Without a budget to bound it, that would read far too high.
+  const bool unslid = tangled && barred && budgets_ != nullptr;
+  const double error_mm =
+      std::sqrt(unslid ? now_.tangle_mm2 : std::min(distance_mm2, now_.tangle_mm2));
+
+  const bool reads_high = barred || (tangled && in_budget(corner.leash_mm2, tighter.tolerance_mm));
+  const auto error_on = [&](const Chord& side) {
+    return reads_high ? within_budget(error_mm, side.tolerance_mm) : error_mm;
+  };
+  worst.keep_worse({error_on(tighter), tighter.tolerance_mm, tighter.move});
+  corners_.append() = {std::max(error_on(before), now_.passed_on_mm), before.tolerance_mm,
+                       before.move};
+  // What a tight move has no room for, the walker can only make up on the looser one after it.
+  now_.passed_on_mm = error_on(after) > error_on(before) ? error_on(after) : 0;
+}
+
 Reading ErrorMeter::measure_sample(ProgrammedPath& path) {
   const Position& tool = trail_.back().tool;
-  const double earliest_mm = std::min(now_.paired_mm, now_.progress_mm);
+  const double earliest_mm = std::min(now_.furthest_mm, now_.progress_mm);
   const auto foot_on = [&](const Chord& chord) {
     return foot_of(tool - chord.start, chord.run, chord.per_run_mm2,
                    chord.fraction_at(earliest_mm));
@@ -169,15 +184,34 @@ Reading ErrorMeter::measure_sample(ProgrammedPath& path) {
   now_.paired = {index, foot.fraction};
   const double paired_mm = chord.from_mm + foot.fraction * (chord.to_mm - chord.from_mm);
   double error_mm = std::sqrt(foot.distance_squared);
-  if (paired_mm >= now_.paired_mm) {
-    now_.paired_mm = paired_mm;
-  } else if (now_.paired_mm < chord.to_mm) {
-    // It has overshot and come back. The walker waits half-way, if the proof agrees.
-    const double most_mm =
-        budgets_ != nullptr ? budgets_->budget_mm(chord.tolerance_mm) : unlimited;
-    error_mm = std::max(error_mm, std::min((now_.paired_mm - paired_mm) / 2, most_mm));
+  if (paired_mm >= now_.furthest_mm) {
+    now_.furthest_mm = paired_mm;
+    now_.furthest_tool = tool;
+  } else {
+    // The walker may have a better way, in which case the proof finds it.
+    error_mm = std::max(error_mm, within_budget(waiting_leash_mm(path), chord.tolerance_mm));
   }
   return {error_mm, chord.tolerance_mm, chord.move};
+}
+
+// The tool has overshot and come back. The walker cannot come back, so it has to wait where the
+// path is as far from the tool's furthest sample as from its latest.
+double ErrorMeter::waiting_leash_mm(ProgrammedPath& path) const {
+  const Position& tool = trail_.back().tool;
+  const Position ahead = now_.furthest_tool - tool;
+  double least_fraction = now_.paired.fraction;
+  for (Index index = now_.paired.chord; path.has(index); ++index) {
+    const Chord& chord = path[index];
+    if (chord.from_mm > now_.furthest_mm || index > now_.paired.chord + longest_slide) break;
+    // How far a point of the chord is past the plane half-way between the two, times |ahead|.
+    const auto past_mm2 = [&](double fraction) {
+      return dot(chord.start + chord.run * fraction - tool, ahead) - norm_squared(ahead) / 2;
+    };
+    if (past_mm2(std::exchange(least_fraction, 0)) >= 0) break;
+    if (past_mm2(chord.fraction_at(now_.furthest_mm)) < 0) continue;
+    return norm(chord.start - chord.run * (past_mm2(0) / dot(chord.run, ahead)) - tool);
+  }
+  return 0;
 }
 
 void ErrorMeter::jump(ProgrammedPath& path, const Position& tool, double progress_mm) {
@@ -189,6 +223,7 @@ void ErrorMeter::jump(ProgrammedPath& path, const Position& tool, double progres
   Index& chord = now_.place.chord;
   while (is_past(progress_mm, path[chord]) && path.has(chord + 1)) ++chord;
   now_.open_corners.clear();
+  now_.passed_on_mm = 0;
   while (corners_.end() < chord) {
     const Chord& skipped = path[corners_.end()];
     corners_.append() = {0, skipped.tolerance_mm, skipped.move};

@@ -5,8 +5,9 @@
 // slides one end to the nearest point, never back past an earlier pair:
 // - each sample of the tool slides along the path;
 // - each corner of the path slides along the tool's trail, which is how a missed tip counts.
+// Where the tool overshoots and comes back, the point of the path waits half-way.
 //
-// That says where the error is and how large. It can read low where the path loops within the
+// That says where the error is and how large. It is an estimate where the path loops within the
 // tolerance, so the promise itself rests on LeashProof.
 #pragma once
 
@@ -65,12 +66,14 @@ class ErrorMeter {
     Index trail_end = 0;
     Index jump_step = 0;  ///< The trail is unbroken from here on.
     double progress_mm = 0;
-    PathPlace place;       ///< Of the progress.
-    PathPlace paired;      ///< Where the latest sample has slid to.
-    double paired_mm = 0;  ///< The furthest progress that any has slid to.
+    PathPlace place;         ///< Of the progress.
+    PathPlace paired;        ///< Where the latest sample has slid to.
+    double furthest_mm = 0;  ///< The furthest progress that any has slid to,
+    Position furthest_tool;  ///< and that sample.
     TrailPlace last_corner;
     /// The longest leash of the corners that have slid in among each other, up to the last.
     double tangle_mm2 = 0;
+    double passed_on_mm = 0;  ///< An error that the last corner left to the chord after it.
     std::vector<OpenCorner> open_corners;  ///< The ends of the chords just before `place`.
     LeashProof proof;
     Index abreast_step = 0;  ///< When its walker could last be beside the tool.
@@ -101,11 +104,17 @@ class ErrorMeter {
   bool open_corners(ProgrammedPath& path, double progress_mm);
   bool place_progress(const Chord& chord, double progress_mm);
   [[nodiscard]] bool in_budget(double leash_mm2, double tolerance_mm) const;
+  /// Cuts an error that may read high down to the budget, and so leaves the verdict to the proof.
+  [[nodiscard]] double within_budget(double error_mm, double tolerance_mm) const;
 
   [[gnu::noinline]] void prove(ProgrammedPath& path, bool at_rest, Measurement& measurement);
   void close_corners(const ProgrammedPath& path, bool at_rest, Reading& worst);
+  /// `corner` has slid to `place`, which is the root of `distance_mm2` away from it.
+  void close_corner(const ProgrammedPath& path, const OpenCorner& corner, const TrailPlace& place,
+                    double distance_mm2, Reading& worst);
   [[nodiscard]] Foot foot_on_trail(const Position& corner, Index step) const;
   Reading measure_sample(ProgrammedPath& path);
+  [[gnu::noinline]] double waiting_leash_mm(ProgrammedPath& path) const;
 
   const Dynamics* budgets_;
   Index replay_steps_ = 0;

@@ -33,6 +33,16 @@ TEST_CASE("random machines keep every promise on random programs") {
   }
 }
 
+TEST_CASE("the error is not reported low where the tool or the path doubles back") {
+  // The tool overshoots across short moves, and at an angle; a zigzag ends on a tighter move,
+  // begins on one, and is cut out whole.
+  for (const std::uint64_t seed : {38574, 60885, 44165, 36383, 481}) {
+    const Scenario scenario = random_scenario(seed);
+    CAPTURE(seed);
+    CHECK(broken_promises(scenario, record(scenario)) == "");
+  }
+}
+
 TEST_CASE("on random machines a hold begins within 100 ms, and brings the tool to rest") {
   for (const std::uint64_t seed : seeds(5)) {
     Scenario scenario = random_scenario(seed);

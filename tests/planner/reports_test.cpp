@@ -89,6 +89,16 @@ TEST_CASE("the worst unprotected error is that of a whole unprotected plan") {
   }
 }
 
+TEST_CASE("a tool that backs up is off by half the way, however the line is divided") {
+  Scenario scenario{servo_machine()};
+  for (int move = 1; move <= 100; ++move) scenario.line({0.01 * move});
+  ErrorGauge gauge(scenario.machine, scenario.options, {});
+  for (const Move& move : scenario.moves) gauge.add(move);
+  gauge.measure({0.5}, 0.5);
+  gauge.measure({0.58}, 0.5);
+  CHECK(gauge.measure({0.5}, 0.5).error_mm == doctest::Approx(0.08 / 2));
+}
+
 TEST_CASE("the gauge finds a tool that strays, and the line on which it does") {
   Scenario scenario{servo_machine()};
   scenario.line({20});

@@ -85,22 +85,10 @@ class Judge {
     if (scenario_.options.corners == CornerMode::off) return;
     const Frechet frechet(scenario_, simulated);
     // The tool is taken to have arrived 0.001 mm short of the end.
-    if (!frechet.within(std::max(1.05 * recording_.error_mm + 0.0002, 0.0011) + tangle_mm())) {
+    if (!frechet.within(std::max(1.05 * recording_.error_mm + 0.0002, 0.0011))) {
       expect(false, fmt::format("the error is {} mm, not {} mm", frechet.distance_mm(),
                                 recording_.error_mm));
     }
-  }
-
-  /// How far the prediction may read low where the path doubles back within the tolerance.
-  [[nodiscard]] double tangle_mm() const {
-    constexpr double tangle_share = 0.05;
-    double allowed_mm = 0;
-    for (const MoveReport& report : recording_.reports) {
-      const double chord_mm = norm(report.move.end - report.move.start);
-      if (report.move.is_motion() && chord_mm < 2 * report.tolerance_mm)
-        allowed_mm = std::max(allowed_mm, tangle_share * report.tolerance_mm);
-    }
-    return allowed_mm;
   }
 
   void check_tolerance() {
