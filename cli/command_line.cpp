@@ -44,18 +44,29 @@ const Command& command_named(std::string_view name, const std::vector<Command>& 
                                   nearest_word(name, names)));
 }
 
-void refuse_extra_words(const std::vector<std::string>& words, const Command& command) {
+std::string hint_for_option(const std::string& word, const Command& command,
+                            const std::vector<Command>& commands) {
+  for (const Command& other : commands) {
+    if (std::ranges::count(other.options, word, &Option::name) > 0) {
+      return fmt::format("kerf {} has it", other.name);
+    }
+  }
+  std::vector<std::string_view> names{"--help"};
+  for (const Option& option : command.options) {
+    if (!option.is_argument()) names.emplace_back(option.name);
+  }
+  return fmt::format("the nearest is {}", nearest_word(word, names));
+}
+
+void refuse_extra_words(const std::vector<std::string>& words, const Command& command,
+                        const std::vector<Command>& commands) {
   for (const std::string& word : words) {
     if (word == "--") continue;
     if (!word.starts_with("--")) {
       throw Failure(fmt::format("unexpected argument '{}'", word), "usage: " + synopsis(command));
     }
-    std::vector<std::string_view> names{"--help"};
-    for (const Option& option : command.options) {
-      if (!option.is_argument()) names.emplace_back(option.name);
-    }
     throw Failure(fmt::format("kerf {} has no option '{}'", command.name, word),
-                  fmt::format("the nearest is {}", nearest_word(word, names)));
+                  hint_for_option(word, command, commands));
   }
 }
 
@@ -81,7 +92,7 @@ const Command& parse_command_line(std::span<char*> words, const std::vector<Comm
   } catch (const CLI::ParseError& error) {
     throw Failure(error.what(), "usage: " + synopsis(command));
   }
-  refuse_extra_words(app.remaining(), command);
+  refuse_extra_words(app.remaining(), command, commands);
   return command;
 }
 

@@ -28,6 +28,9 @@ constexpr std::array exit_codes{
 constexpr std::array environment{
     Term{"KERF_MACHINE", "The machine file, unless --machine names one"},
     Term{"XDG_CONFIG_HOME", "Else it is kerf/machine.toml in this folder, by default ~/.config"},
+    Term{"XDG_STATE_HOME",
+         "The position and offsets are in kerf/state.json in this folder, by default "
+         "~/.local/state"},
     Term{"NO_COLOR", "No colour, even on a terminal"},
 };
 

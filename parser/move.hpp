@@ -72,7 +72,7 @@ struct Move {
   Probe probe = Probe::none;
   /// Of an `m_code` event. A rapid to the declared end follows, unless the axis is there already.
   bool hands_over = false;
-  bool fixed_feed = false;  ///< The feed override does not apply: a tap is in its thread.
+  bool fixed_feed = false;  ///< The feed override does not apply: to a tap or a probe.
   int m_code = 0;           ///< Of an `m_code` event: its key in ProgramSettings::m_codes.
   std::int64_t line = 0;
   Position start;

@@ -32,7 +32,7 @@ class MoveReader::Pipeline {
         navigator_(program_, machine.program.subprogram_folders, options.block_delete),
         reporter_(program_, navigator_.here(), std::move(sink)),
         parameters_(dialect_),
-        blocks_(navigator_, parameters_, dialect_),
+        blocks_(navigator_, parameters_, dialect_, options.watched_line),
         conventions_(dialect_, !set_dialect_, machine.program, reporter_),
         interpreter_(machine, options_, conventions_, parameters_, reporter_, moves_),
         check_(machine) {
@@ -51,6 +51,7 @@ class MoveReader::Pipeline {
 
   [[nodiscard]] Interpreter& interpreter() { return interpreter_; }
   [[nodiscard]] const Reporter& reporter() const { return reporter_; }
+  [[nodiscard]] const BlockStream& blocks() const { return blocks_; }
   [[nodiscard]] Dialect dialect() const { return dialect_; }
   [[nodiscard]] bool dialect_detected() const { return !set_dialect_; }
 
@@ -222,6 +223,7 @@ std::int64_t MoveReader::warning_count() const { return pipeline_->reporter().wa
 Dialect MoveReader::dialect() const { return pipeline_->dialect(); }
 bool MoveReader::dialect_detected() const { return pipeline_->dialect_detected(); }
 std::string MoveReader::modes() const { return pipeline_->interpreter().modes(); }
+std::int64_t MoveReader::watched_visits() const { return pipeline_->blocks().watched_visits(); }
 const StoredOffsets& MoveReader::offsets() const { return pipeline_->interpreter().offsets(); }
 
 }  // namespace kerf

@@ -38,6 +38,7 @@ struct ReaderOptions {
   bool scout_loops = false;
   bool tolerance_overridden = false;  ///< By `--tolerance`, so that G64 P does not count.
   std::shared_ptr<const Restart> restart;
+  std::int64_t watched_line = 0;  ///< For MoveReader::watched_visits().
 };
 
 /// Every move that it gives starts where the last one ended, uses only the machine's axes and
@@ -80,8 +81,10 @@ class MoveReader {
 
   /// As the lines read so far have left them.
   [[nodiscard]] const StoredOffsets& offsets() const;
-  /// Likewise, for a person: "G17 G21 G90 G54 G64 F400".
+  /// Likewise, for a person: "G1 G17 G21 G90 G54 G64 F400".
   [[nodiscard]] std::string modes() const;
+  /// How often the reading has come to the watched line, which need not give a move.
+  [[nodiscard]] std::int64_t watched_visits() const;
 
  private:
   class Pipeline;

@@ -34,26 +34,49 @@ struct VisitCounter {
 };
 
 struct Outline {
-  std::int64_t line = 0;  ///< The first at or after the one asked for that does anything.
   double highest_z_mm = -unlimited;
   PerAxis<bool> axis_moves{};
 };
 
-Outline outline_of(const Rereading& whole, std::int64_t from_line) {
+Outline outline_of(const Rereading& whole) {
   Outline outline{.highest_z_mm = whole.options.start[axis_z]};
-  MoveReader reader = whole.open();
-  while (const Move* move = reader.next()) {
-    if (move->line >= from_line && (outline.line == 0 || move->line < outline.line)) {
-      outline.line = move->line;
-    }
+  for (MoveReader reader = whole.open(); const Move* move = reader.next();) {
     outline.highest_z_mm = std::max(outline.highest_z_mm, move->end[axis_z]);
-    for (const Axis axis : all_axes)
+    for (const Axis axis : all_axes) {
       outline.axis_moves[axis] |= move->end[axis] != move->start[axis];
-  }
-  if (outline.line == 0) {
-    throw ImpossibleRestart(fmt::format("the program does nothing from line {} on", from_line));
+    }
   }
   return outline;
+}
+
+[[noreturn]] void refuse_visit(std::int64_t line, std::int64_t visits) {
+  if (visits == 0) throw ImpossibleRestart(fmt::format("the program never comes to line {}", line));
+  throw ImpossibleRestart(fmt::format("the program comes to line {} only {} time{}", line, visits,
+                                      visits == 1 ? "" : "s"));
+}
+
+/// Of the move on `line` that is the last of the first `moves`.
+ProgramPlace place_of_move(const Rereading& whole, std::int64_t line, std::int64_t moves) {
+  VisitCounter counter{line};
+  for (MoveReader reader = whole.open(); moves > 0; --moves) counter.add(*reader.next());
+  return {line, std::max<std::int64_t>(counter.visits, 1)};
+}
+
+/// `place` itself if its line gives moves. Else that of the next move to be run, which after a call
+/// or a jump may be anywhere in the file.
+ProgramPlace place_with_a_move(Rereading whole, ProgramPlace place) {
+  whole.options.watched_line = place.line;
+  MoveReader reader = whole.open();
+  std::int64_t next_line = 0;
+  std::int64_t moves = 0;
+  while (const Move* move = reader.next()) {
+    if (move->line == place.line) return place;
+    if (next_line != 0) continue;
+    ++moves;
+    if (reader.watched_visits() >= place.visit) next_line = move->line;
+  }
+  if (next_line == 0) refuse_visit(place.line, reader.watched_visits());
+  return place_of_move(whole, next_line, moves);
 }
 
 /// What the skipped moves leave behind.
@@ -101,8 +124,7 @@ History skip(const Rereading& whole, RestartPlan& plan) {
     }
     history.add(*move, whole.machine);
   }
-  throw ImpossibleRestart(fmt::format("the program comes to line {} only {} time{}", counter.line,
-                                      counter.visits, counter.visits == 1 ? "" : "s"));
+  refuse_visit(counter.line, counter.visits);
 }
 
 /// Begins the program a hair away, too little to upset an arc, and sees whether a cut follows.
@@ -201,9 +223,9 @@ RestartPlan plan_restart(const Program& program, const Machine& machine, ReaderO
   const Position from = std::exchange(options.start, began_at);
   options.restart = nullptr;
   const Rereading whole{program, machine, options};
-  const Outline outline = outline_of(whole, place.line);
+  const Outline outline = outline_of(whole);
   RestartPlan plan{.restart = {.began_at = began_at},
-                   .place = {outline.line, place.visit},
+                   .place = place_with_a_move(whole, place),
                    .safe_z_mm = std::max(outline.highest_z_mm, from[axis_z])};
   const History history = skip(whole, plan);
   plan.entry = history.last;
@@ -214,19 +236,19 @@ RestartPlan plan_restart(const Program& program, const Machine& machine, ReaderO
   return plan;
 }
 
-ProgramPlace place_to_restart(const Program& program, const Machine& machine, ReaderOptions options,
-                              std::int64_t move_index) {
+Resumption place_to_restart(const Program& program, const Machine& machine, ReaderOptions options,
+                            std::int64_t move_index) {
   if (options.restart) options.start = options.restart->began_at;
   options.restart = nullptr;
   const Rereading whole{program, machine, options};
-  VisitCounter counter{1};
+  std::int64_t line = 1;
   std::int64_t moves = 0;
+  bool goes_back = false;
   for (MoveReader reader = whole.open(); const Move* move = reader.next();) {
-    counter.line = move->line;
-    if (moves++ == move_index || move->probe != Probe::none) break;
+    line = move->line;
+    if (moves++ == move_index || (goes_back = move->probe != Probe::none)) break;
   }
-  for (MoveReader reader = whole.open(); moves > 0; --moves) counter.add(*reader.next());
-  return {counter.line, std::max<std::int64_t>(counter.visits, 1)};
+  return {place_of_move(whole, line, moves), goes_back};
 }
 
 }  // namespace kerf

@@ -18,7 +18,7 @@ struct ProgramPlace {
 
 struct RestartPlan {
   Restart restart;
-  ProgramPlace place;  ///< The one asked for, or the next line that does something.
+  ProgramPlace place;  ///< The one asked for, or the next to be run that does something.
   Move entry;          ///< The last move before it: where the tool must be, with which outputs.
   std::string modes;
   double safe_z_mm = 0;
@@ -41,9 +41,14 @@ class ImpossibleRestart : public std::runtime_error {
 RestartPlan plan_restart(const Program& program, const Machine& machine, ReaderOptions options,
                          const Position& began_at, ProgramPlace place);
 
+struct Resumption {
+  ProgramPlace place;
+  bool goes_back_to_probe = false;
+};
+
 /// Where to restart after a stop on the move that has `move_index` before it, counted from the
 /// program's beginning. No later than the first probe, which a restart cannot skip.
-ProgramPlace place_to_restart(const Program& program, const Machine& machine, ReaderOptions options,
-                              std::int64_t move_index);
+Resumption place_to_restart(const Program& program, const Machine& machine, ReaderOptions options,
+                            std::int64_t move_index);
 
 }  // namespace kerf

@@ -29,7 +29,15 @@ void start_from_state(const RunOptions& options, Connection& connection, JobSett
       throw Failure("--start is for simulations: a real machine starts from where it is",
                     "add --simulate, or correct the position with kerf position --set");
     }
-    state.set_by_hand(parse_axis_words(*options.job.start, machine, "--start"));
+    const auto words = parse_axis_words(*options.job.start, machine, "--start");
+    for (const Axis axis : all_axes) {
+      if (!words[axis] || !machine.simulation.axes[axis].start || !machine.feedback[axis].absolute)
+        continue;
+      throw Failure(fmt::format("--start cannot set {}, whose absolute encoder says where it is",
+                                axis_letter(axis)),
+                    fmt::format("change simulation.{}.start instead", axis_name(axis)));
+    }
+    state.set_by_hand(words);
   }
   connection.stored().require_position();
   settings.reader.start = state.place.position;
@@ -90,6 +98,7 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
         monitor.start();
         ProgramRunner(job, connection, controller, record).run(reader);
         record.finish();
+        monitor.finish();
         state.offsets = reader.offsets();
       },
       [&](const LoopReport& report) {
@@ -106,7 +115,9 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
   };
   if (interruption) {
     print_any_failure(commit_recordings);
+    record.finish();
     monitor.interrupted(*interruption, *summary.measured);
+    print_any_failure([&] { output.commit(); });
     return interruption->code;
   }
   commit_recordings();
@@ -118,11 +129,13 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
 }
 
 ExitCode run_program(const RunOptions& options) {
+  if (options.events && options.results.format == Format::csv) {
+    throw Failure("--events and --format csv would share standard output", "choose one of them");
+  }
   JobSettings settings = load_job_settings(options.job);
   std::vector<std::string> written = options.results.paths();
   if (options.connection.vcd_path) written.push_back(*options.connection.vcd_path);
-  if (options.events) written.emplace_back("-");
-  if (options.results.format == Format::csv) written.emplace_back("-");
+  if (options.events || options.results.format == Format::csv) written.emplace_back("-");
   const Job job{settings, Program::open(options.program)};
   Connection connection(job.machine(), options.connection);
   refuse_overwriting(written, {options.program, job.machine().name, connection.stored().path()});
@@ -146,6 +159,8 @@ Command run_command() {
       .purpose = "Check the whole of a program, then run it on the machine",
       .options = {argument("PROGRAM", options->program, "A G-code file; - is standard input")},
       .examples = {{"kerf run part.nc --simulate", "Try it on the simulated machine"},
+                   {"kerf run part.nc",
+                    "Cut it. Space holds, Enter goes on, + - = set the feed, Ctrl-C stops"},
                    {"kerf run part.nc --trace part.csv", "Cut it, and record where the tool went"}},
       .run = reporting_devices([options] { return run_program(*options); })};
   command.add({tolerance_option(options->job), corners_option(options->job)});

@@ -142,9 +142,13 @@ std::string resume_command(const Job& job, std::int64_t move_index,
     move_index = reader.restart->skipped_moves +
                  std::max<std::int64_t>(move_index - std::ssize(reader.restart->approach), 0);
   }
+  const Resumption resumption = place_to_restart(job.program, job.machine(), reader, move_index);
+  if (resumption.goes_back_to_probe) {
+    print_message(fmt::format("kerf: to resume, it must go back to line {} and probe again\n",
+                              resumption.place.line));
+  }
   std::vector<std::string> added{
-      "--from-line", place_text(place_to_restart(job.program, job.machine(), reader, move_index)),
-      "--began-at",
+      "--from-line", place_text(resumption.place), "--began-at",
       exact_axis_words(reader.restart ? reader.restart->began_at : reader.start, job.machine())};
   if (simulated_start) {
     added.insert(added.end(), {"--start", exact_axis_words(*simulated_start, job.machine())});

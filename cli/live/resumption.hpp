@@ -27,6 +27,7 @@ void set_restart(const ResumeOptions& options, const Program& program, bool simu
 
 /// The command line that kerf was started with, changed to go on from the move that has
 /// `move_index` before it in this run. `simulated_start` is for a simulation that keeps no state.
+/// Says so if it has to go back to a probe.
 std::string resume_command(const Job& job, std::int64_t move_index,
                            const std::optional<Position>& simulated_start);
 

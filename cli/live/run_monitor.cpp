@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 
 #include "cli/live/resumption.hpp"
 #include "cli/output/safe_text.hpp"
@@ -14,11 +13,6 @@ namespace kerf {
 namespace {
 
 constexpr double status_interval_s = 0.1;
-
-std::string_view state_name(LoopState state) {
-  constexpr std::array names{"starting", "idle", "moving", "held", "stopped", "faulted"};
-  return names.at(static_cast<std::size_t>(state));
-}
 
 }  // namespace
 
@@ -30,7 +24,8 @@ RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events
       status_{.position = job.start()} {
   if (events) events_.emplace();
   if (shows_status_ && !connection.hurried()) keeper_.emplace();
-  PredictionRequest request{.gives_notes = false, .unprotected = results.wants_pictures()};
+  PredictionRequest request{
+      .gives_notes = false, .unprotected = results.wants_pictures(), .watchers = {&timetable_}};
   if (results.wants_pictures()) request.watchers.push_back(&pictures_.emplace(job, results));
   if (!shows_status_ && !events_ && !pictures_) return;
   DiagnosticLog reported_by_the_check = DiagnosticLog::silent();
@@ -40,6 +35,7 @@ RunMonitor::RunMonitor(const Job& job, const ResultOptions& results, bool events
 }
 
 void RunMonitor::start() {
+  phase_ = Phase::running;
   if (keeper_ && keys_.emplace().active()) {
     print_message("kerf: Space holds, Enter goes on, + - = set the feed, Ctrl-C stops\n");
   }
@@ -56,6 +52,13 @@ void RunMonitor::planned(const Move& move) {
   if (pictures_) pictures_->on_planned(move);
 }
 
+// Between two such moments the time left only runs down, which an override makes a guess.
+void RunMonitor::passed() {
+  if (const std::optional<double> left_s = timetable_.time_left_s(++moves_passed_)) {
+    status_.time_left_s = *left_s;
+  }
+}
+
 void RunMonitor::measured(const Position& tool, const GaugeReading& reading) {
   status_.error_mm = std::max(status_.error_mm, reading.error_mm);
   if (!pictures_) return;
@@ -64,16 +67,30 @@ void RunMonitor::measured(const Position& tool, const GaugeReading& reading) {
 }
 
 void RunMonitor::observe(const LoopReport& report, std::int64_t line) {
-  if (line != status_.line) follow_line(line);
+  follow_line(line);
+  const std::int64_t played =
+      report.waypoints_done - std::exchange(waypoints_done_, report.waypoints_done);
+  // It is kept as at 100%, and shown as if all of it followed the override.
+  const double played_s = static_cast<double>(played) * job_.machine().period_s * feed_override();
+  status_.time_left_s = std::max(status_.time_left_s - played_s, 0.0);
   travelled_mm_ += linear_norm(report.tool.position - status_.position);
   status_.position = report.tool.position;
   if (keys_ && keys_->active()) take_keys();
 
   const bool is_due =
       report.time_s - status_.time_s > status_interval_s - job_.machine().period_s / 2;
-  const bool is_news = report.state != LoopState::idle && report.state != LoopState::moving &&
-                       state_name(report.state) != status_.state;
-  if (prediction_ && (is_due || is_news)) publish(report);
+  const std::string_view state = state_of(report);
+  const bool is_news = state != status_.state && state != "moving" && state != "idle";
+  if (prediction_ && phase_ != Phase::preparing && (is_due || is_news)) publish(report);
+}
+
+std::string_view RunMonitor::state_of(const LoopReport& report) const {
+  if (report.state == LoopState::faulted) return "faulted";
+  if (phase_ == Phase::finished) return "finished";
+  if (report.state == LoopState::stopped) return "stopped";
+  if (report.state == LoopState::held && !report.latch) return "held";
+  if (!connection_.awaited().empty()) return "waiting";
+  return report.state == LoopState::moving ? "moving" : "idle";
 }
 
 /// To the line's first move, so that a resumed run never leaves out any of it.
@@ -94,15 +111,10 @@ void RunMonitor::take_keys() {
 }
 
 void RunMonitor::publish(const LoopReport& report) {
-  const double period_s = job_.machine().period_s;
-  const std::int64_t played =
-      report.waypoints_done - std::exchange(waypoints_done_, report.waypoints_done);
-  status_.state = state_name(report.state);
+  status_.state = state_of(report);
+  status_.waiting_for = connection_.awaited();
   status_.feed_mm_min = 60 * std::exchange(travelled_mm_, 0) / (report.time_s - status_.time_s);
   status_.time_s = report.time_s;
-  // The time left is kept as at 100%, and shown as if all of it followed the override.
-  status_.time_left_s =
-      std::max(status_.time_left_s - static_cast<double>(played) * period_s * feed_override(), 0.0);
   RunStatus shown = status_;
   shown.time_left_s /= feed_override();
   status_.error_mm = 0;

@@ -7,6 +7,7 @@
 
 #include "cli/live/event_stream.hpp"
 #include "cli/live/run_status.hpp"
+#include "cli/live/timetable.hpp"
 #include "cli/motion/connection.hpp"
 #include "cli/report/pictures.hpp"
 #include "cli/terminal/key_mode.hpp"
@@ -26,6 +27,10 @@ class RunMonitor {
 
   /// Each move and event as it goes to the planner.
   void planned(const Move& move);
+  /// Each move and event as the tool leaves it.
+  void passed();
+  /// The program has run to its end.
+  void finish() { phase_ = Phase::finished; }
   /// Each time that the gauge begins to count moves from 0.
   void plan_restarted() { moves_before_plan_ = moves_planned_; }
   /// Each period that has a reading, before observe().
@@ -40,6 +45,9 @@ class RunMonitor {
   void interrupted(const Interruption& interruption, const MeasuredRun& so_far);
 
  private:
+  enum class Phase : std::uint8_t { preparing, running, finished };
+
+  [[nodiscard]] std::string_view state_of(const LoopReport& report) const;
   void follow_line(std::int64_t line);
   void take_keys();
   void publish(const LoopReport& report);
@@ -53,10 +61,13 @@ class RunMonitor {
   std::optional<TerminalKeeper> keeper_;
   std::optional<KeyMode> keys_;
   std::optional<Summary> prediction_;
+  Timetable timetable_;
   bool shows_status_;
+  Phase phase_ = Phase::preparing;
 
   std::deque<std::int64_t> lines_ahead_;  ///< Of the planned moves, from the tool's on.
   std::int64_t moves_planned_ = 0;
+  std::int64_t moves_passed_ = 0;
   std::int64_t moves_before_plan_ = 0;
 
   RunStatus status_;

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "cli/motion/stored_state.hpp"
+#include "cli/output/safe_text.hpp"
 #include "cli/output/trace_writer.hpp"
 
 namespace kerf {
@@ -23,11 +24,13 @@ std::string status_event(const RunStatus& status, const Machine& machine) {
     position += fmt::format(R"({}"{}":{:.6f})", position.empty() ? "" : ",", axis_name(axis),
                             status.position[axis]);
   }
-  return fmt::format(R"({{"event":"status","state":"{}","t":{:.3f},"line":{},"position":{{{}}},)"
-                     R"("feed":{:.0f},"error_mm":{:.6f},"time_left_s":{:.3f},"override":{}}})"
-                     "\n",
-                     status.state, status.time_s, status.line, position, status.feed_mm_min,
-                     status.error_mm, status.time_left_s, status.override_percent / 100.0);
+  return fmt::format(
+      R"({{"event":"status","state":"{}","t":{:.3f},"line":{},"position":{{{}}},)"
+      R"("feed":{:.0f},"error_mm":{:.6f},"time_left_s":{:.3f},"override":{}{}}})"
+      "\n",
+      status.state, status.time_s, status.line, position, status.feed_mm_min, status.error_mm,
+      status.time_left_s, status.override_percent / 100.0,
+      status.waiting_for.empty() ? "" : R"(,"waiting_for":)" + json_text(status.waiting_for));
 }
 
 }  // namespace kerf

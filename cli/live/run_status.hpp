@@ -11,6 +11,7 @@ namespace kerf {
 
 struct RunStatus {
   std::string_view state;
+  std::string waiting_for;  ///< What the operator has been asked, if anything.
   double time_s = 0;
   std::int64_t line = 0;
   Position position;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 #include <exception>
 
@@ -130,27 +131,41 @@ void Connection::prepare_real_time_thread() {
 }
 
 std::string Connection::way_to_continue() const {
-  const bool has_button = wiring_.mask(Signal::start) != 0;
+  const std::vector<SimulatedEvent>& events = machine_.simulation.events;
+  const bool has_button = simulated_
+                              ? std::ranges::count(events, "start", &SimulatedEvent::input) > 0
+                              : wiring_.mask(Signal::start) != 0;
   if (!console_.present()) return has_button ? "the start button" : "";
   return has_button && !simulated_ ? "Enter or the start button" : "Enter";
 }
 
 void Connection::wait_for_operator(Controller& controller, const std::string& reason) {
   if (hurried()) return;
-  console_.ask(fmt::format("{}; press {} to go on", reason, way_to_continue()));
+  awaited_ = reason;
   const std::int64_t presses = controller.latest().start_presses;
-  // During a hold, Enter is for attend_to_hold().
-  while (controller.latest().start_presses == presses &&
-         (requests_.hold || !console_.enter_pressed())) {
-    controller.wait();
+  for (bool asked = false; controller.latest().start_presses == presses; controller.wait()) {
+    if (requests_.hold) {
+      asked = false;  // Enter is for attend_to_hold() now.
+    } else if (!std::exchange(asked, true)) {
+      console_.ask(fmt::format("{}; press {} to go on", reason, way_to_continue()));
+    } else if (console_.enter_pressed()) {
+      break;
+    }
   }
+  awaited_.clear();
 }
 
 void Connection::attend_to_hold(const LoopReport& report) {
   if (report.state != LoopState::held || !requests_.hold) {
     hold_announced_ = false;
   } else if (hurried()) {
-    if (!simulation_->events_left()) requests_.hold = false;
+    if (simulation_->events_left()) return;
+    if ((report.inputs & wiring_.mask(Signal::hold)) == 0) {
+      requests_.hold = false;
+    } else if (!std::exchange(hold_announced_, true)) {
+      throw Interruption{"the simulated hold button is never let go",
+                         "add an event with input = \"hold\" and on = false"};
+    }
   } else if (!std::exchange(hold_announced_, true)) {
     const std::string way = way_to_continue();
     console_.ask(fmt::format("held at {}; {}", position_text(report.command, machine_),

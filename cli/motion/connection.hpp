@@ -62,6 +62,8 @@ class Connection {
   [[nodiscard]] bool hurried() const { return simulated_ && !options_.realtime; }
   /// How the operator can say "go on"; empty if there is no way.
   [[nodiscard]] std::string way_to_continue() const;
+  /// The reason of the wait_for_operator() that is going on, if one is.
+  [[nodiscard]] const std::string& awaited() const { return awaited_; }
   [[nodiscard]] const Wiring& wiring() const { return wiring_; }
   [[nodiscard]] StoredState& stored() { return stored_; }
   [[nodiscard]] Console& console() { return console_; }
@@ -87,6 +89,7 @@ class Connection {
   std::unique_ptr<Recording> recording_;
   std::unique_ptr<GpioPins> real_pins_;
   std::unique_ptr<SimulatedMachine> simulation_;
+  std::string awaited_;
   bool hold_announced_ = false;
   PerAxis<bool> scale_announced_{};
 };

@@ -31,7 +31,7 @@ void PathFeeder::Lead::plan_up_to(PlanScript& script, Index most_periods) {
 
 PathFeeder::PathFeeder(const Job& job, Controller& controller, RunRecord& record,
                        const ProgramOutputs& outputs, const Position& start,
-                       std::function<const Move*()> read, Feed feed)
+                       std::function<const Move*()> read)
     : job_(job),
       controller_(controller),
       record_(record),
@@ -41,8 +41,7 @@ PathFeeder::PathFeeder(const Job& job, Controller& controller, RunRecord& record
         return move;
       }),
       trail_(job.machine(), job.settings.planner, outputs, start),
-      lead_{trail_},
-      feed_(feed) {
+      lead_{trail_} {
   record_.start_plan(start);
 }
 
@@ -106,7 +105,7 @@ void PathFeeder::follow_operator() {
   if (loop.starved || loop.latch) return;
   // If the loop has given up waiting and begun to brake, the hold is its own.
   const bool holding = controller_.hold_requested() && (controls_.holding || loop.rate == 1);
-  const OperatorControls wanted{holding, feed_ == Feed::fixed ? 1 : record_.feed_override()};
+  const OperatorControls wanted{holding, record_.feed_override()};
   if (wanted == controls_) return;
   if (change_course(wanted)) {
     controls_ = wanted;

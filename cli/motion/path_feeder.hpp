@@ -24,12 +24,10 @@ namespace kerf {
 
 class PathFeeder {
  public:
-  enum class Feed : std::uint8_t { overridable, fixed };
-
   /// The machine must be at rest at `start`. `read` gives each move, and null after the last.
   PathFeeder(const Job& job, Controller& controller, RunRecord& record,
              const ProgramOutputs& outputs, const Position& start,
-             std::function<const Move*()> read, Feed feed);
+             std::function<const Move*()> read);
 
   /// Plays on until the machine is in position at an event that needs rest, and returns that; or
   /// null at the end, or once a guard has stopped it.
@@ -66,7 +64,6 @@ class PathFeeder {
   PlanScript script_;
   WaypointSource trail_;
   Lead lead_;
-  Feed feed_;
   OperatorControls controls_;
   Index offset_ = 0;      ///< The controller's count of waypoints, less the sources'.
   Index queued_end_ = 0;  ///< As the sources count, and without the fallback.

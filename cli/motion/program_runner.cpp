@@ -35,7 +35,7 @@ void ProgramRunner::run(MoveReader& reader) {
       move = reader.next();
       return move != nullptr && move->probe == Probe::none ? move : nullptr;
     };
-    play(up_to_an_unknown_place, PathFeeder::Feed::overridable);
+    play(up_to_an_unknown_place);
     more = move != nullptr;
     if (more) move->hands_over ? hand_over(*move, reader) : probe(*move, reader);
   }
@@ -45,8 +45,8 @@ void ProgramRunner::run(MoveReader& reader) {
   }
 }
 
-void ProgramRunner::play(std::function<const Move*()> read, PathFeeder::Feed feed) {
-  PathFeeder feeder(job_, controller_, record_, outputs_, position_, std::move(read), feed);
+void ProgramRunner::play(std::function<const Move*()> read) {
+  PathFeeder feeder(job_, controller_, record_, outputs_, position_, std::move(read));
   while (const Move* event = feeder.play()) act_on(*event, feeder);
   outputs_ = feeder.outputs();
   position_ = feeder.last_sent().setpoint.command;
@@ -94,12 +94,13 @@ void ProgramRunner::probe(const Move& move, MoveReader& reader) {
         "check the probe, and that kerf doctor shows it on only while it touches something"};
   }
   const Move* unread = &move;
-  play([&unread] { return std::exchange(unread, nullptr); }, PathFeeder::Feed::fixed);
+  play([&unread] { return std::exchange(unread, nullptr); });
   const std::optional<Position> contact = controller_.latest().latch;
+  if (contact) let_lag_die_away(controller_, job_.machine());
+  record_.end_probe(contact ? std::optional(controller_.latest().command) : std::nullopt);
   if (!contact && must_trip) {
     throw Interruption{seeks_contact ? "the probe touched nothing" : "the probe never came free"};
   }
-  if (contact) let_lag_die_away(controller_, job_.machine());
   controller_.begin_leg({});
   position_ = controller_.latest().command;
   reader.finish_probe(position_, contact);

@@ -25,7 +25,7 @@ class ProgramRunner {
   void run(MoveReader& reader);
 
  private:
-  void play(std::function<const Move*()> read, PathFeeder::Feed feed);
+  void play(std::function<const Move*()> read);
   void act_on(const Move& event, PathFeeder& feeder);
   void apply_outputs_at_rest(PathFeeder& feeder);
   void probe(const Move& move, MoveReader& reader);

@@ -1,6 +1,7 @@
 #include "cli/motion/run_record.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace kerf {
 
@@ -12,6 +13,7 @@ RunRecord::RunRecord(const Job& job, TraceWriter* trace, Output* csv, RunMonitor
 
 void RunRecord::start_plan(const Position& start) {
   if (rows_) rows_->start_plan(start);
+  periods_before_plan_ = periods_;
   monitor_.plan_restarted();
   gauge_.emplace(job_.machine(), job_.settings.planner, start);
   sent_ = {{.command = start, .tool = start, .line = line(), .after_arrival = true}};
@@ -32,7 +34,24 @@ void RunRecord::unsend(std::size_t count) {
 }
 
 void RunRecord::passed(const MoveReport& report) {
+  if (report.move.probe == Probe::none) return count(report);
+  probe_report_ = report;
+}
+
+void RunRecord::end_probe(const std::optional<Position>& stop) {
+  MoveReport report = std::exchange(probe_report_, std::nullopt).value();
+  if (stop) {
+    Move& move = report.move;
+    report.ideal_time_s *= norm(*stop - move.start) / norm(move.end - move.start);
+    report.time_s = static_cast<double>(periods_ - periods_before_plan_) * job_.machine().period_s;
+    move.end = *stop;
+  }
+  count(report);
+}
+
+void RunRecord::count(const MoveReport& report) {
   tally_.add(report);
+  monitor_.passed();
   if (rows_) rows_->passed(report);
 }
 
@@ -73,7 +92,7 @@ void RunRecord::book(const GaugeReading& reading) {
 }
 
 void RunRecord::finish() {
-  finished_ = true;
+  if (std::exchange(finished_, true)) return;
   if (rows_) rows_->finish();
 }
 

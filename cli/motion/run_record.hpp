@@ -29,6 +29,8 @@ class RunRecord {
   /// Takes back the latest `count` that were sent. None of them may have been observed.
   void unsend(std::size_t count);
   void passed(const MoveReport& report);
+  /// After a probe move has been passed. `stop` is where it was cut short, if it was.
+  void end_probe(const std::optional<Position>& stop);
 
   /// For what happens before a line has any period of its own. Nothing may be left to play.
   void reach_line(std::int64_t line) { sent_.front().line = line; }
@@ -44,6 +46,7 @@ class RunRecord {
 
  private:
   [[nodiscard]] double progress_of(const LoopReport& report);
+  void count(const MoveReport& report);
   void book(const GaugeReading& reading);
 
   const Job& job_;
@@ -54,6 +57,8 @@ class RunRecord {
   std::optional<ErrorGauge> gauge_;
   MeasuredRun measured_;
   std::int64_t periods_ = 0;
+  std::int64_t periods_before_plan_ = 0;
+  std::optional<MoveReport> probe_report_;
   bool finished_ = false;
 
   std::deque<Setpoint> sent_{Setpoint{}};  ///< From the one that the loop has reached.

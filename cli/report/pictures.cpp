@@ -1,6 +1,9 @@
 #include "cli/report/pictures.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <filesystem>
 
 #include "cli/report/drawing.hpp"
 #include "cli/report/report_page.hpp"
@@ -70,6 +73,10 @@ Pictures::Pictures(const Job& job, const ResultOptions& options)
       worst_moment_(job.start(), job.tolerance_mm()),
       survey_{Track(job.start(), job.tolerance_mm(), job.machine().period_s)} {
   if (options.report_path) report_.emplace(*options.report_path);
+  const std::string ending = std::filesystem::path(options.plot_path.value_or("")).extension();
+  if (ending == ".png" || ending == ".jpg" || ending == ".pdf") {
+    throw Failure(fmt::format("--plot writes SVG, not {}", ending), "name it *.svg");
+  }
   if (options.plot_path) plot_.emplace(*options.plot_path);
 }
 
@@ -121,6 +128,8 @@ void Pictures::choose_close_ups() {
 void Pictures::take_close_ups(const Summary& summary) {
   if (!survey_.measured) choose_close_ups();
   if (const std::optional<CloseUp> worst = worst_moment_.close_up()) {
+    std::erase_if(survey_.close_ups,
+                  [&](const CloseUp& other) { return same_place(other.peak, worst->peak); });
     if (survey_.close_ups.size() == Peaks::most_kept) survey_.close_ups.pop_back();
     survey_.close_ups.insert(survey_.close_ups.begin(), *worst);
   }

@@ -1,6 +1,7 @@
 // A close-up of a run's highest measured error. A run cannot be repeated to take one later.
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <optional>
 
@@ -22,8 +23,7 @@ class WorstMoment {
     if (is_worst) {
       worst_ = sample;
       taken_.reset();
-    } else if (!taken_ && (norm(sample.tool - worst_.tool) >
-                           2 * close_up_half_width_mm(worst_, tolerance_mm_))) {
+    } else if (!taken_ && has_left_picture(sample)) {
       taken_ = close_up();
     }
   }
@@ -32,13 +32,20 @@ class WorstMoment {
   [[nodiscard]] std::optional<CloseUp> close_up() const {
     if (taken_ || worst_.error_mm == 0) return taken_;
     CloseUp taken(worst_, tolerance_mm_, start_);
-    taken.measured = CloseUp(worst_, tolerance_mm_, recent_.front().tool).measured;
-    for (const TrackPoint& sample : recent_) taken.measured.add(sample);
+    // A helix comes by more than once in one move, so earlier passes are left out.
+    auto from = std::ranges::max_element(recent_, {}, &TrackPoint::error_mm);
+    while (from != recent_.begin() && !has_left_picture(*from)) --from;
+    taken.measured = CloseUp(worst_, tolerance_mm_, from->tool).measured;
+    for (; from != recent_.end(); ++from) taken.measured.add(*from);
     return taken;
   }
 
  private:
   static constexpr std::size_t most_recent = 4096;
+
+  [[nodiscard]] bool has_left_picture(const TrackPoint& sample) const {
+    return norm(sample.tool - worst_.tool) > 2 * close_up_half_width_mm(worst_, tolerance_mm_);
+  }
 
   Position start_;
   double tolerance_mm_;

@@ -71,6 +71,8 @@ void print_any_failure(const std::function<void()>& work) {
     work();
   } catch (const Failure& failure) {
     print_error(failure.what(), failure.hint);
+  } catch (const QuietExit&) {
+    return;  // The reader of a pipe has gone, and there is nothing to say.
   }
 }
 

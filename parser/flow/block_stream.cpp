@@ -4,11 +4,13 @@
 
 namespace kerf::gcode {
 
-BlockStream::BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect)
+BlockStream::BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect,
+                         std::int64_t watched_line)
     : navigator_(navigator),
       parameters_(parameters),
       parser_(parameters, dialect),
-      main_start_(navigator.after_here()) {}
+      main_start_(navigator.after_here()),
+      watched_line_(watched_line) {}
 
 Block* BlockStream::next() {
   Heading heading;
@@ -18,6 +20,7 @@ Block* BlockStream::next() {
     if (!line) break;
     const Cursor& here = navigator_.here();
     main_line_ = here.file == main_start_.file ? here.line : calls_.back().main_line;
+    if (here.line == watched_line_ && here.file == main_start_.file) ++watched_visits_;
     parser_.start(*line, heading);
     if (heading.keyword != Keyword::none && !run_statement(heading)) continue;
 

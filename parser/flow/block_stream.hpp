@@ -16,7 +16,8 @@ namespace kerf::gcode {
 /// control_structures.cpp has the branches and loops, and calls.cpp the subprograms.
 class BlockStream {
  public:
-  BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect);
+  BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect,
+              std::int64_t watched_line);
 
   /// The next block, valid until the next call; null where the text ends. Throws Fault.
   Block* next();
@@ -28,6 +29,8 @@ class BlockStream {
 
   /// The line of the last block, or in another file the main program's line that called it.
   [[nodiscard]] std::int64_t main_line() const { return main_line_; }
+  /// How often that line of the main file has been come to, whatever is on it.
+  [[nodiscard]] std::int64_t watched_visits() const { return watched_visits_; }
 
  private:
   /// A branch or loop that is being run.
@@ -94,6 +97,8 @@ class BlockStream {
   Cursor main_start_;
   Block block_;
   std::int64_t main_line_ = 0;
+  std::int64_t watched_line_;
+  std::int64_t watched_visits_ = 0;
   std::vector<Structure> structures_;
   std::vector<Call> calls_;
   int percent_signs_ = 0;

@@ -51,6 +51,7 @@ void MoveWriter::probe(const Position& end, Probe probe, double feed_per_min) {
   Move move = draft(MoveKind::line);
   move.end = end;
   move.probe = probe;
+  move.fixed_feed = true;  // Where a probe trips depends on its speed.
   move.path_mode = PathMode::exact_stop;
   move.feed_per_min = feed_per_min;
   write(std::move(move));

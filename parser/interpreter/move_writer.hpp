@@ -32,6 +32,7 @@ class MoveWriter {
   [[nodiscard]] const Outputs& outputs() const { return next_.outputs; }
 
   [[nodiscard]] CutterCompensation& compensation() { return compensation_; }
+  [[nodiscard]] const CutterCompensation& compensation() const { return compensation_; }
 
   /// After G40: takes the path to be where the tool is, so that no exit move is needed.
   void forgo_exit_move();

@@ -45,11 +45,16 @@ double flag(bool on) { return on ? 1 : 0; }
 std::string Interpreter::modes() const {
   constexpr std::array systems{"54", "55", "56", "57", "58", "59", "59.1", "59.2", "59.3"};
   constexpr std::array path_modes{"64", "61", "61.1"};
-  return fmt::format("G{} G{} G{} G{}{} G{} F{:g}", 17 + static_cast<int>(plane_),
-                     conventions_.inches() ? 20 : 21, incremental_ ? 91 : 90,
-                     systems.at(coordinates_.work_system()),
-                     coordinates_.is_shifted() ? " G92" : "",
-                     path_modes.at(static_cast<std::size_t>(writer_.path_mode())), feed_);
+  std::string modes =
+      fmt::format("{} G{} G{} G{} G{}", motion_ == GCode::none ? "G80" : spelling_of(motion_),
+                  17 + static_cast<int>(plane_), conventions_.inches() ? 20 : 21,
+                  incremental_ ? 91 : 90, systems.at(coordinates_.work_system()));
+  if (coordinates_.is_shifted()) modes += " G92";
+  if (coordinates_.tool_offset() != Position{}) modes += " G43";
+  const CutterCompensation& compensation = writer_.compensation();
+  if (compensation.is_on()) modes += compensation.offset_mm() > 0 ? " G41" : " G42";
+  return fmt::format("{} G{} F{:g}", modes, path_modes.at(static_cast<std::size_t>(path_mode_)),
+                     feed_);
 }
 
 std::optional<double> Interpreter::numbered(int number) const {

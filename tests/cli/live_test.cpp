@@ -105,10 +105,38 @@ TEST_CASE_FIXTURE(Workshop, "the command that an interrupted run prints finishes
   CHECK(std::abs(resumed.out.number_at("/end/y") - 20) < 0.002);
 }
 
+TEST_CASE_FIXTURE(Workshop, "a run that stops in or after a probe move is resumed at that move") {
+  write_program("part.nc", "G1 X10 F600\nG38.2 Z-20\nG1 X50");
+  for (const char* time_s : {"1.5", "3"}) {
+    write("m.toml", read("lag.toml") + "[simulation.z]\nprobe_below = -10\n" +
+                        "[[simulation.event]]\ninput = 'estop'\ntime = " + time_s);
+    const Outcome stopped = expect(4, "kerf run part.nc --machine m.toml --format csv");
+    CHECK_HAS(stopped.err, "--from-line 3 ");
+    CHECK(stopped.err.has("probe again") == (time_s == std::string("3")));
+    CHECK(stopped.out.rows().at(0).at("length_mm") == "10");
+  }
+}
+
+TEST_CASE_FIXTURE(Workshop, "events say what a run waits for, and count the time down to 0") {
+  write_program("part.nc", "G4 P0.3\nM0\nG1 X0.1 F60");
+  write("keys.sh", define_await + R"(
+    await '"event":"start"'; printf -- '---------'
+    await '"waiting_for":"line 3: paused"'; printf ' '
+    await '"held"'; printf '\n'
+    while ((SECONDS < 60)) && ! tail -n 1 events | grep -q '"waiting"'; do sleep 0.02; done
+    printf '\n'; await '"end"')");
+  write("session.sh", run_part + "--realtime --events >events");
+  const Text screen = expect(0, "bash keys.sh | script -qec 'exec bash session.sh' /dev/null").out;
+  CHECK(screen.count("line 3: paused; press Enter") == 2);
+  const auto events = read("events").lines();
+  CHECK(events.at(events.size() - 2).text_at("/state") == "finished");
+  CHECK(events.at(events.size() - 2).number_at("/time_left_s") == 0);
+}
+
 TEST_CASE_FIXTURE(Workshop, "a restart that is in doubt moves nothing") {
   write_program("part.nc", "G92 X0\nG1 X10 F600\nX20");
   CHECK_HAS(expect(2, run_part + "--from-line 4 --strict").err, "--began-at");
-  CHECK_HAS(expect(2, run_part + "--from-line 40").err, "nothing from line 40 on");
+  CHECK_HAS(expect(2, run_part + "--from-line 40").err, "never comes to line 40");
   CHECK_HAS(expect(2, run_part + "--from-line N40").err, "not its N word");
   CHECK_HAS(expect(2, run_part + "--from-line 4 --began-at Z900").err, "outside the travel");
 }
@@ -136,6 +164,18 @@ TEST_CASE_FIXTURE(Workshop, "the report of a run that is cut short shows how far
     expect(0, "xmllint --noout p.svg && ! grep -wiE 'nan|inf' p.svg r.html");
   }
   CHECK_HAS(expect(4, "kerf run part.nc --machine m.toml --report /dev/full").err, "No space left");
+}
+
+TEST_CASE_FIXTURE(Workshop, "the first close-up is of the worst measured place, even on a helix") {
+  write_program("part.nc", "G3 X0 Y0 Z-2 I5 P4 F1200");
+  write("m.toml", read("lag.toml") + "[[simulation.event]]\njam = 'x'\ntime = 4.9");
+  expect(4, "kerf run part.nc --machine m.toml --report r.html");
+  const Text page = read("r.html");
+  const auto figure_after = [&](const std::string& words) {
+    return std::stod(page.substr(page.find(words) + words.size(), 20));
+  };
+  CHECK(figure_after("'key measured'>measured ") > 1);
+  CHECK(figure_after("'key measured'>measured ") == figure_after("Measured</dt><dd class='bad'>"));
 }
 
 TEST_CASE_FIXTURE(Workshop, "a run's rows have the error that each corner would have unprotected") {

@@ -55,6 +55,11 @@ TEST_CASE_FIXTURE(RunShop, "holds in corners and arcs stop and resume within the
   }
 }
 
+TEST_CASE_FIXTURE(RunShop, "a simulation whose hold never ends says so, and stops") {
+  write_machine(input_event("hold", 0.5));
+  CHECK_HAS(run(4, "G1 X10 F600").err, "hold button is never let go, at X5.");
+}
+
 TEST_CASE_FIXTURE(RunShop, "SIGINT, SIGTERM and SIGHUP brake on the path, and keep the position") {
   write_machine();
   write_program("p.nc",

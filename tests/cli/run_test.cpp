@@ -108,6 +108,16 @@ TEST_CASE_FIXTURE(RunShop, "probing finds the surface, in all four ways") {
   CHECK_HAS(run(4, "G38.2 Z-10 F600\nG91 G0 Z505").err, "cannot go on from where the probe");
 }
 
+TEST_CASE_FIXTURE(RunShop, "a run's figures are those of a probe move as far as it went") {
+  write_machine("[simulation.z]\nprobe_below = -3");
+  const Text summary = run(0, "G38.2 Z-30 F600\nG0 Z0", "--format json").out;
+  const double depth_mm = 3 + 10.0 * 10 / (2 * 1000);
+  CHECK(std::abs(summary.number_at("/cut_length_mm") - depth_mm) < 0.02);
+  CHECK(std::abs(summary.number_at("/bounds/z/0") + depth_mm) < 0.02);
+  CHECK(std::abs(summary.number_at("/tools/0/time_s") - summary.number_at("/cycle_time_s")) <
+        0.005);
+}
+
 TEST_CASE_FIXTURE(RunShop, "a lagging tool has caught up after a probe, before it turns away") {
   write("m.toml", read("lag.toml") + "[simulation.z]\nprobe_below = -8\n");
   run(0, "G38.2 X20 Y20 Z-20 F3000\nG91 G1 X-3 Y3", "--trace t.csv");

@@ -61,7 +61,7 @@ TEST_CASE("a restart goes up, starts the spindle, crosses, plunges and goes on i
   CHECK(job.moves_from({6}) ==
         "50 50 5 F0; 10 0 5 F0 S9000; 10 0 -1 F100 S9000; 20 0 -1 F400 turns -1 S9000; ");
   const RestartPlan plan = job.plan({6});
-  CHECK(plan.modes == "G17 G21 G90 G54 G64 F400");
+  CHECK(plan.modes == "G2 G17 G21 G90 G54 G64 F400");
   CHECK(plan.restart.approach.at(1).kind == MoveKind::spindle);
   CHECK(plan.restart.approach.at(1).dwell_s == 2);
 }
@@ -91,17 +91,38 @@ TEST_CASE("a laser stays dark during the approach") {
 
 TEST_CASE("a line in a loop is restarted at the time that it was left") {
   const Restarting job("G0 X0 Y0 Z0\nG91 F60\no1 repeat [3]\nG1 X10\nG1 Y1\no1 endrepeat");
-  const ProgramPlace place = place_to_restart(job.program, job.machine, {}, 4);
+  const ProgramPlace place = place_to_restart(job.program, job.machine, {}, 4).place;
   CHECK(place == ProgramPlace{5, 3});
   CHECK(job.moves_from(place) == "50 50 0 F0; 20 2 0 F0; 30 2 0 F60; 30 3 0 F60; ");
   CHECK_THROWS_WITH((void)job.plan({5, 4}), "the program comes to line 5 only 3 times");
   CHECK_THROWS_AS((void)job.plan({99}), ImpossibleRestart);
 }
 
+TEST_CASE("a restart at a line with no move skips nothing that would run after it") {
+  const Restarting job(
+      "o1 sub\nG91 G1 X1 F60\nY1\no1 endsub\nG0 Z1\no1 call\n(again)\no1 call\n"
+      "o2 if [0]\nG0 Z9\no2 endif");
+  CHECK(job.plan({1}).place == ProgramPlace{6});
+  CHECK(job.plan({7}).place == ProgramPlace{3, 1});
+  CHECK(job.plan({8}).place == ProgramPlace{3, 2});
+  CHECK(job.plan({9}).place == ProgramPlace{3, 2});
+  CHECK_THROWS_WITH((void)job.plan({11}), "the program never comes to line 11");
+}
+
+TEST_CASE("a restart shows the modes that the program has set") {
+  const Restarting job(
+      "G0 X0 Y0 Z5\nG43.1 Z2\nG81 X1 Z-1 R1 F60\nX2\nG80 G41.1 D2\nG1 X20\nY20\nX0");
+  CHECK(job.plan({5}).modes == "G81 G17 G21 G90 G54 G43 G64 F60");
+  CHECK(job.plan({8}).modes == "G1 G17 G21 G90 G54 G43 G41 G64 F60");
+}
+
 TEST_CASE("a restart never skips a probe") {
   const Restarting job("G0 Z5\nG38.2 Z-5 F50\nG10 L20 P1 Z0\nG0 Z3\nG1 X10");
   CHECK_THROWS_AS((void)job.plan({6}), ImpossibleRestart);
-  CHECK(place_to_restart(job.program, job.machine, {}, 3).line == 3);
+  const Resumption later = place_to_restart(job.program, job.machine, {}, 3);
+  CHECK(later.place.line == 3);
+  CHECK(later.goes_back_to_probe);
+  CHECK_FALSE(place_to_restart(job.program, job.machine, {}, 1).goes_back_to_probe);
   CHECK(job.plan({3}).place.line == 3);
 }
 
