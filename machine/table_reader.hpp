@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "machine/axes.hpp"
+
 namespace kerf {
 
 class MachineFile;
