@@ -40,6 +40,8 @@ std::string export_channel(const PwmSettings& settings) {
 PwmOutput::PwmOutput(const PwmSettings& settings, Nanoseconds update_interval)
     : period_(nanoseconds(1 / settings.frequency_hz)), inverted_(settings.inverted) {
   const std::string folder = export_channel(settings);
+  // Taken as it is found, as not every chip can change it.
+  if (first_line_of(folder + "polarity") == "inversed") inverted_ = !inverted_;
   // The kernel takes no duty while the period is 0, and no period that is shorter than the duty.
   if (std::atoll(first_line_of(folder + "duty_cycle").c_str()) > period_) {
     write_pwm_file(folder + "duty_cycle", inverted_ ? period_ : 0);
