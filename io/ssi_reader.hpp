@@ -11,12 +11,13 @@
 namespace kerf {
 
 /// The clock's first fall freezes the position, and each rise shifts out a bit, highest first.
+/// That is read after the next fall.
 ///
 ///     clock   ‾‾‾‾\_/‾\_/‾\_/‾\_/‾‾‾‾‾‾‾‾‾
 ///     data    ‾‾‾‾‾‾X 2 X 1 X 0 \______/‾‾
 ///
 /// A frame is dropped unless the data was high before it and low after it, which a cut wire is not.
-/// So is one in which the clock paused, as the encoder may then have begun another.
+/// So is one in which a fall came late, as the encoder may then have begun another.
 class SsiReader {
  public:
   SsiReader(const Machine& machine, const Wiring& wiring);
@@ -40,6 +41,7 @@ class SsiReader {
   };
 
   [[nodiscard]] PinMask clocks_for(int cycle) const;
+  void take_bits(int cycle, PinMask levels);
   void take_bit(const Channel& channel, int cycle, PinMask levels);
 
   std::vector<Channel> channels_;

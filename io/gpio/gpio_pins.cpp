@@ -18,18 +18,23 @@ GpioPins::GpioPins(const Machine& machine, const Wiring& wiring) {
   sleep_until(monotonic_now() + one_second / 100);
 }
 
+GpioPins::Use GpioPins::use_of(Signal signal) {
+  if (signal == Signal::step || signal == Signal::second_step) return Use::steps;
+  return signal == Signal::ssi_clock ? Use::ssi_clocks : Use::other;
+}
+
 std::vector<GpioPins::Group> GpioPins::request_groups(const std::vector<Pin>& pins) {
   std::vector<Group> groups;
   for (std::size_t bit = 0; bit < pins.size(); ++bit) {
     const Pin& pin = pins[bit];
     GpioChip* chip = &chips_.find(pin.chip);
-    const bool steps = pin.signal == Signal::step || pin.signal == Signal::second_step;
+    const Use use = use_of(pin.signal);
     auto group = std::ranges::find_if(groups, [&](const Group& other) {
-      return other.chip == chip && other.steps == steps && other.setup.bias == pin.bias;
+      return other.chip == chip && other.use == use && other.setup.bias == pin.bias;
     });
     if (group == groups.end()) {
       group =
-          groups.insert(group, {chip, steps, {.output = is_output(pin.signal), .bias = pin.bias}});
+          groups.insert(group, {chip, use, {.output = is_output(pin.signal), .bias = pin.bias}});
     }
     if (pin.inverted) group->inverted |= std::uint64_t{1} << group->pins.size();
     group->setup.lines.push_back(pin.line);
@@ -97,7 +102,7 @@ void GpioPins::cut() noexcept {
 
 void GpioPins::rewrite_step_lines() noexcept {
   for (const Group& group : outputs_) {
-    if (group.steps) write_group(group, levels_);
+    if (group.use == Use::steps) write_group(group, levels_);
   }
 }
 

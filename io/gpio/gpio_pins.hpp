@@ -40,10 +40,13 @@ class GpioPins final : public Pins {
   void rewrite_step_lines() noexcept;
 
  private:
-  /// Pins that share a request. Step lines have their own, as a call costs more with each line.
+  enum class Use { steps, ssi_clocks, other };
+  static Use use_of(Signal signal);
+
+  /// Pins that share a request. The fast lines have their own, as a call costs more with each line.
   struct Group {
     GpioChip* chip = nullptr;
-    bool steps = false;
+    Use use = Use::other;
     LineSetup setup;
     std::vector<PinMask> pins;  ///< For each line.
     PinMask all_pins = 0;
