@@ -8,23 +8,31 @@
 
 namespace kerf {
 
-/// Turns the encoder on encoder_a_line and encoder_b_line.
 class Crank {
  public:
+  explicit Crank(int a_line = encoder_a_line, int b_line = encoder_b_line)
+      : a_line_(a_line), b_line_(b_line) {}
+
+  void step(bool forwards) {
+    const unsigned next = (phase_ + (forwards ? 1 : 3)) % 4;
+    if (next / 2 != phase_ / 2) {
+      pull_line(b_line_, next >= 2);
+    } else {
+      pull_line(a_line_, next == 1 || next == 2);
+    }
+    phase_ = next;
+  }
+
   void turn(int edges, double edge_s) {
     for (int edge = 0; edge < std::abs(edges); ++edge) {
-      const unsigned next = (phase_ + (edges > 0 ? 1 : 3)) % 4;
-      if (next / 2 != phase_ / 2) {
-        pull_line(encoder_b_line, next >= 2);
-      } else {
-        pull_line(encoder_a_line, next == 1 || next == 2);
-      }
-      phase_ = next;
+      step(edges > 0);
       pass_time(edge_s);
     }
   }
 
  private:
+  int a_line_;
+  int b_line_;
   unsigned phase_ = 0;
 };
 

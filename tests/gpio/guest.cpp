@@ -2,7 +2,9 @@
 
 #include <doctest/doctest.h>
 #include <fmt/format.h>
+#include <poll.h>
 #include <sched.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include <csignal>
@@ -17,6 +19,16 @@ namespace {
 
 std::string line_file(int line, const char* name) {
   return fmt::format("/sys/devices/platform/gpio-sim.0/gpiochip0/sim_gpio{}/{}", line, name);
+}
+
+constexpr int longest_command_ms = 10'000;
+
+bool ends_within(pid_t process, int time_ms) {
+  pollfd end{.fd = static_cast<int>(syscall(SYS_pidfd_open, process, 0)), .events = POLLIN};
+  // Or a step loop that never sleeps would keep this from waking.
+  with_the_cpu([&] { poll(&end, 1, time_ms); });
+  close(end.fd);
+  return end.revents != 0;
 }
 
 }  // namespace
@@ -78,7 +90,12 @@ KerfProcess::~KerfProcess() {
 void KerfProcess::send(int signal) const { kill(id_, signal); }
 
 int KerfProcess::status() {
-  if (int raw = 0; status_ < 0 && waitpid(id_, &raw, 0) == id_) {
+  if (status_ >= 0) return status_;
+  if (!ends_within(id_, longest_command_ms)) {
+    FAIL_CHECK("kerf hangs");
+    send(SIGKILL);
+  }
+  if (int raw = 0; waitpid(id_, &raw, 0) == id_) {
     status_ = WIFEXITED(raw) ? WEXITSTATUS(raw) : 128 + WTERMSIG(raw);
   }
   return status_;

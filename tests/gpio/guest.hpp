@@ -31,7 +31,7 @@ class KerfProcess {
   KerfProcess& operator=(const KerfProcess&) = delete;
 
   void send(int signal) const;
-  /// Waits for its end. The status is as a shell gives it.
+  /// Waits for its end, and kills one that hangs. The status is as a shell gives it.
   int status();
   /// Waits for its end, and checks that both outputs together contain `words`.
   void expect(int expected_status, const std::string& words = "");

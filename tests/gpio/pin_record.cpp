@@ -54,12 +54,17 @@ class TracePage {
   std::array<char, 4096 + 8> bytes_{};
 };
 
-/// The kernel numbers the lines of all chips in one row.
-int first_line_number() {
-  for (const auto& entry : std::filesystem::directory_iterator("/sys/class/gpio")) {
-    if (is_directory(entry)) return std::stoi(first_line_of(entry.path() / "base"));
+/// The kernel numbers the lines of all chips in one row. This maps those numbers to the record's.
+std::map<int, int> lines_by_kernel_number() {
+  std::map<int, int> lines;
+  for (const auto& chip : std::filesystem::directory_iterator("/sys/class/gpio")) {
+    if (!is_directory(chip)) continue;
+    const int base = std::stoi(first_line_of(chip.path() / "base"));
+    const int count = std::stoi(first_line_of(chip.path() / "ngpio"));
+    const int first = first_line_of(chip.path() / "label") == "test-bench" ? first_bench_line : 0;
+    for (int line = 0; line < count; ++line) lines[base + line] = first + line;
   }
-  return 0;
+  return lines;
 }
 
 }  // namespace
@@ -95,12 +100,12 @@ void start_pin_record() {
 std::map<int, LineRecord> finish_pin_record() {
   write_file(tracing + "events/gpio/gpio_value/enable", "0");
   REQUIRE(read_file(tracing + "per_cpu/cpu0/stats").find("\noverrun: 0\n") != std::string::npos);
-  const int base = first_line_number();
+  const std::map<int, int> line_of = lines_by_kernel_number();
   const Descriptor pipe(tracing + "per_cpu/cpu0/trace_pipe_raw", O_RDONLY | O_NONBLOCK);
   std::map<int, LineRecord> lines;
   for (TracePage page; page.read_from(pipe);) {
     page.for_each_write([&](Nanoseconds time, int number, bool high) {
-      LineRecord& line = lines.try_emplace(number - base, LineRecord{high}).first->second;
+      LineRecord& line = lines.try_emplace(line_of.at(number), LineRecord{high}).first->second;
       const bool was_high = line.first_level != (line.rises.size() != line.falls.size());
       if (high != was_high) (high ? line.rises : line.falls).push_back(time);
     });

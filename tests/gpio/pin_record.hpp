@@ -28,6 +28,9 @@ struct MotorRecord {
   [[nodiscard]] Nanoseconds last_step() const { return step.rises.at(step.rises.size() - 1); }
 };
 
+/// The record has gpio-sim's lines from 0, and the test bench's from here.
+inline constexpr int first_bench_line = 100;
+
 void start_pin_record();
 
 /// By line, all since start_pin_record(), on the monotonic clock.

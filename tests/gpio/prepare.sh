@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Prepares, once, what the guest needs: Debian's kernel, its gpio-sim driver, and both libgpiods.
-# Prints the folder that has them. Nothing is installed or loaded on this computer.
+# Prepares, once, what the guest needs: Debian's kernel, its headers and gpio-sim driver, and both
+# libgpiods. Prints the folder that has them. Nothing is installed or loaded on this computer.
 set -euo pipefail
 here=$(dirname "$(readlink -f "$0")")
 # shellcheck source=tests/gpio/debian.sh
@@ -37,11 +37,21 @@ build_modules() {
   sed -i 's/handle_simple_irq(irq_to_desc(irqnum))/generic_handle_irq(irqnum)/' "$modules/irq_sim.c"
   printf '#include <linux/module.h>\nMODULE_LICENSE("GPL");\n' >>"$modules/irq_sim.c"
   echo 'obj-m := irq_sim.o gpio-sim.o' >"$modules/Kbuild"
-  sed -i "s|/usr/src/|$root/usr/src/|" "$headers/Makefile"
+  # shellcheck disable=SC2016 # For make: the headers then work from wherever they are moved to.
+  sed -i 's|/usr/src/|$(CURDIR)/../|' "$headers/Makefile"
   make -s -C "$headers" M="$modules" CC=gcc-12 CONFIG_DEBUG_INFO_BTF_MODULES= modules
   strip --strip-debug "$modules"/*.ko
   cp "$modules"/*.ko "$root"/lib/modules/*/kernel/fs/configfs/configfs.ko "$work/ready"
   cp "$root"/boot/vmlinuz-* "$work/ready/vmlinuz"
+}
+
+# The build makes test_bench.ko with these, so nothing here depends on that module's source.
+keep_headers() {
+  local kept=$work/ready/kbuild
+  mkdir -p "$kept/src" "$kept/lib"
+  mv "$work"/kernel/usr/src/linux-headers-* "$kept/src"
+  mv "$work"/kernel/usr/lib/linux-kbuild-* "$kept/lib"
+  (cd "$work/ready" && ln -s kbuild/src/linux-headers-*-amd64 headers)
 }
 
 {
@@ -50,6 +60,7 @@ build_modules() {
   unpack "$work/ready/gpiod-2" private_apt trixie amd64 download libgpiod-dev
   unpack "$work/kernel" download_kernel
   build_modules
+  keep_headers
 } >&2
 mv "$work/ready" "$ready"
 echo "$ready"

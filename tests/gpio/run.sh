@@ -12,7 +12,7 @@ trap 'rm -rf "$scratch"' EXIT
 
 make_initramfs() {
   local root=$scratch/root-$1
-  install -D -t "$root" "$here/init" "$guest"/*.ko
+  install -D -t "$root" "$here/init" "$guest"/*.ko "$build/test_bench.ko"
   install -D -t "$root/bin" /bin/busybox "$build/test_gpio"
   install "$build/kerf_gpiod_$1" "$root/bin/kerf"
   install "$build/call_rate_$1" "$root/bin/call_rate"
@@ -22,12 +22,13 @@ make_initramfs() {
   (cd "$root" && find . | cpio --quiet --create --format newc) >"$scratch/initramfs-$1"
 }
 
+# With norandmaps each kerf has the same addresses, so QEMU need not translate it anew.
 boot() {
   timeout 600 qemu-system-x86_64 -accel tcg -icount shift=0,sleep=off -m 384 -nic none \
     -nodefaults -display none -no-reboot -serial "file:$scratch/console-$1" \
     -kernel "$guest/vmlinuz" -initrd "$scratch/initramfs-$1" \
-    -append "console=ttyS0 quiet panic=-1 nokaslr mitigations=off cryptomgr.notests tsc=reliable \
-      tsc_early_khz=1000000 KERF_GPIOD_MAJOR=$1"
+    -append "console=ttyS0 quiet panic=-1 nokaslr norandmaps mitigations=off cryptomgr.notests \
+      tsc=reliable tsc_early_khz=1000000 KERF_GPIOD_MAJOR=$1"
 }
 
 for major in 1 2; do
