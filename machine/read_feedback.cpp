@@ -5,29 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "machine/lag_model.hpp"
 #include "machine/read_machine.hpp"
 
 namespace kerf {
 namespace {
-
-/// How far the axis swings past its place after a knock, as a share of the knock.
-double swing_after_knock(const AxisSettings& axis, double model_gain, double period_s) {
-  const LoopLaw law(*axis.position_gain, 0, period_s);
-  const DriveLag lag(axis.drive_lag_s, period_s);
-  const double settling_s = 10 * (1 / *axis.position_gain + axis.drive_lag_s);
-  double gap = 1;
-  double trail = 0;
-  double furthest = 0;
-  for (int period = 0; period * period_s < settling_s && furthest < 1; ++period) {
-    const double drive = law.drive((1 + model_gain) * gap, 0);
-    const double next_trail = lag.trail_after(trail, drive);
-    gap -= drive - (next_trail - trail);
-    trail = next_trail;
-    furthest = std::max(furthest, -gap);
-  }
-  return furthest;
-}
 
 void check_model_gain(const TableReader& table, const AxisSettings& axis, double model_gain,
                       double period_s) {
@@ -35,7 +16,7 @@ void check_model_gain(const TableReader& table, const AxisSettings& axis, double
   if (!axis.position_gain) {
     table.fault("model_gain", key + " needs a position loop",
                 "set position_gain; or, for a stepper, make_up_steps = true");
-  } else if (swing_after_knock(axis, model_gain, period_s) > most_loop_overshoot) {
+  } else if (loop_overshoot(axis, model_gain, period_s) > most_loop_overshoot) {
     table.fault("model_gain",
                 fmt::format("{} makes the loop oscillate at a period of {} s and a drive_lag of "
                             "{} s",
@@ -160,12 +141,6 @@ PositionOutput read_position_output(const TableReader& root, const TableReader& 
 }
 
 }  // namespace
-
-std::optional<Axis> read_axis_name(const TableReader& table, std::string_view key) {
-  return table.choice<Axis>(
-      key,
-      {{"x", axis_x}, {"y", axis_y}, {"z", axis_z}, {"a", axis_a}, {"b", axis_b}, {"c", axis_c}});
-}
 
 void read_feedback(const TableReader& root, Machine& machine) {
   for (const Axis axis : all_axes) {

@@ -9,7 +9,4 @@ namespace kerf {
 /// The axes and the M codes must have been read, and `[gpio]` need not.
 void read_feedback(const TableReader& root, Machine& machine);
 
-/// The axis that `key` names, as in `axis = "x"`. Whether the machine has it is not checked.
-std::optional<Axis> read_axis_name(const TableReader& table, std::string_view key);
-
 }  // namespace kerf

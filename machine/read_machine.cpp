@@ -37,20 +37,6 @@ void read_limits(const TableReader& table, AxisSettings& settings) {
   settings.max_jerk = table.number("max_jerk", jerks).value_or(unlimited);
 }
 
-/// How far the loop swings past a step in its command, as a share of the step.
-double overshoot(AxisSettings settings, double period_s) {
-  constexpr double time_constants_to_settle = 10;
-  settings.feedforward = 0;
-  LagModel model(settings, period_s);
-  const double settling_s =
-      time_constants_to_settle * (1 / *settings.position_gain + settings.drive_lag_s);
-  double furthest = -model.advance(1);
-  for (int period = 0; period * period_s < settling_s; ++period) {
-    furthest = std::max(furthest, -model.advance(0));
-  }
-  return furthest;
-}
-
 void read_loop(const TableReader& table, double period_s, AxisSettings& settings) {
   settings.position_gain = table.number("position_gain", {1, 10000});
   settings.feedforward = table.number("feedforward", {0, 1}).value_or(0);
@@ -61,7 +47,7 @@ void read_loop(const TableReader& table, double period_s, AxisSettings& settings
   }
   if (!settings.position_gain) return;
 
-  if (const double share = overshoot(settings, period_s); share > most_loop_overshoot) {
+  if (const double share = loop_overshoot(settings, 0, period_s); share > most_loop_overshoot) {
     table.fault("position_gain",
                 fmt::format("{} makes the loop oscillate: with a drive_lag of {} s it overshoots "
                             "by {:.0f}%",
@@ -136,6 +122,30 @@ Machine read_machine(MachineFile& file) {
 
 double damped_model_gain(double position_gain, double drive_lag_s, double period_s) {
   return std::max(0.0, damped_gain_times_lag / (drive_lag_s + period_s) / position_gain - 1);
+}
+
+double loop_overshoot(const AxisSettings& axis, double model_gain, double period_s) {
+  constexpr double time_constants_to_settle = 10;
+  const LoopLaw law(*axis.position_gain, 0, period_s);
+  const DriveLag lag(axis.drive_lag_s, period_s);
+  const double settling_s = time_constants_to_settle * (1 / *axis.position_gain + axis.drive_lag_s);
+  double gap = 1;
+  double trail = 0;
+  double furthest = 0;
+  for (int period = 0; period * period_s < settling_s && furthest < 1; ++period) {
+    const double drive = law.drive((1 + model_gain) * gap, 0);
+    const double next_trail = lag.trail_after(trail, drive);
+    gap -= drive - (next_trail - trail);
+    trail = next_trail;
+    furthest = std::max(furthest, -gap);
+  }
+  return furthest;
+}
+
+std::optional<Axis> read_axis_name(const TableReader& table, std::string_view key) {
+  return table.choice<Axis>(
+      key,
+      {{"x", axis_x}, {"y", axis_y}, {"z", axis_z}, {"a", axis_a}, {"b", axis_b}, {"c", axis_c}});
 }
 
 TableReader axis_table(const TableReader& root, Axis axis) {

@@ -15,8 +15,14 @@ Machine read_machine(MachineFile& file);
 /// The `[axis.*]` table of `axis`, for the readers that have keys of their own in it.
 TableReader axis_table(const TableReader& root, Axis axis);
 
+/// The axis that `key` names, as in `axis = "x"`. Whether the machine has it is not checked.
+std::optional<Axis> read_axis_name(const TableReader& table, std::string_view key);
+
 /// Why `machine` cannot keep `tolerance_mm`, quoting the least that it can; nothing if it can.
 std::optional<std::string> tolerance_refusal(const Machine& machine, double tolerance_mm);
+
+/// How far a closed-loop axis swings past its place after a knock, as a share of the knock.
+double loop_overshoot(const AxisSettings& axis, double model_gain, double period_s);
 
 /// The model's loop never quite diverges, but a real one that rings more has no margin left.
 inline constexpr double most_loop_overshoot = 1.0 / 3;

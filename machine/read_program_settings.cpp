@@ -3,7 +3,7 @@
 #include <charconv>
 #include <filesystem>
 
-#include "machine/read_feedback.hpp"
+#include "machine/read_machine.hpp"
 
 namespace kerf {
 namespace {

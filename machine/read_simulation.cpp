@@ -6,7 +6,7 @@
 #include <array>
 
 #include "machine/pin_list.hpp"
-#include "machine/read_feedback.hpp"
+#include "machine/read_machine.hpp"
 #include "machine/spelling.hpp"
 
 namespace kerf {

@@ -1,7 +1,6 @@
 #include "planner/planner.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "planner/move_ledger.hpp"
@@ -59,24 +58,15 @@ class Planner::Pipeline {
 
   const MoveReport* next_report() { return ledger_.next_report(); }
 
-  void set_holding(bool holding) {
-    wanted_.holding = holding;
+  void steer(const OperatorControls& controls) {
+    wanted_ = {controls.holding, std::clamp(controls.feed_override, OperatorControls::least_override,
+                                            OperatorControls::most_override)};
     periods_to_retry_ = 0;
   }
-  void set_feed_override(double factor) {
-    wanted_.feed_override = std::clamp(factor, 0.1, 2.0);
-    periods_to_retry_ = 0;
-  }
+  [[nodiscard]] const OperatorControls& controls() const { return wanted_; }
   [[nodiscard]] bool held() const { return held_ && wanted_.holding && planned_.holding; }
 
  private:
-  struct Controls {
-    bool holding = false;
-    double feed_override = 1;
-
-    bool operator==(const Controls&) const = default;
-  };
-
   void add_stop(StopKind kind, double wait_s, Limit reason) {
     const Stop stop{kind, wait_s, legs_.move_count()};
     shaper_.add_stop(stop_span(legs_.end(), legs_.progress_mm(), stop, reason));
@@ -104,20 +94,9 @@ class Planner::Pipeline {
   // the proven plan goes on and the change is tried again shortly. A hold is never put off for
   // long, whatever it does to the part.
   void change_speed() {
-    const double window_s = 1.1 * dynamics_->jerk_window_s;
-    const std::array<Gentleness, 11> tries{{{0, 0.99},
-                                            {0, 0.5, window_s},
-                                            {window_s / 2, 0.95},
-                                            {window_s, 0.95},
-                                            {window_s, 0.5, window_s},
-                                            {window_s, 0.7},
-                                            {0, 0.45},
-                                            {window_s, 0.45},
-                                            {window_s, 0.22},
-                                            {window_s, 0.1},
-                                            {window_s, 0.01}}};
+    constexpr double retry_s = 0.008;
     fallback_ = rehearsal_;
-    for (const Gentleness& gentleness : tries) {
+    for (const Gentleness& gentleness : ways_to_change_speed(dynamics_->jerk_window_s)) {
       if (try_change(gentleness)) {
         planned_ = wanted_;
         break;
@@ -128,7 +107,7 @@ class Planner::Pipeline {
     fallback_.reset();
     failed_rounds_ = planned_ == wanted_ ? 0 : failed_rounds_ + 1;
     starved_ = false;
-    periods_to_retry_ = dynamics_->periods_in(0.008);
+    periods_to_retry_ = dynamics_->periods_in(retry_s);
   }
 
   bool try_change(const Gentleness& gentleness) {
@@ -159,8 +138,8 @@ class Planner::Pipeline {
   bool starved_ = true;  ///< The rehearsal waits for spans to be decided.
   bool flushed_ = false;
 
-  Controls wanted_;
-  Controls planned_;
+  OperatorControls wanted_;
+  OperatorControls planned_;
   Index periods_to_retry_ = 0;
   int failed_rounds_ = 0;
   bool held_ = false;
@@ -181,9 +160,8 @@ void Planner::add(const Move& move) { pipeline_->add(move); }
 void Planner::flush() { pipeline_->flush(); }
 const Setpoint* Planner::next() { return pipeline_->next(); }
 const MoveReport* Planner::next_report() { return pipeline_->next_report(); }
-void Planner::hold() { pipeline_->set_holding(true); }
-void Planner::resume() { pipeline_->set_holding(false); }
+void Planner::steer(const OperatorControls& controls) { pipeline_->steer(controls); }
+const OperatorControls& Planner::controls() const { return pipeline_->controls(); }
 bool Planner::held() const { return pipeline_->held(); }
-void Planner::set_feed_override(double factor) { pipeline_->set_feed_override(factor); }
 
 }  // namespace kerf

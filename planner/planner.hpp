@@ -45,13 +45,11 @@ class Planner {
   /// order, valid until the next call; or null. This is the moment to act on an event.
   const MoveReport* next_report();
 
-  /// Brakes along the path. Once held(), next() repeats the position until resume().
-  void hold();
-  void resume();
+  /// Takes effect as soon as that keeps the limits and the tolerance.
+  void steer(const OperatorControls& controls);
+  [[nodiscard]] const OperatorControls& controls() const;
+  /// At rest in a hold, where next() repeats the position.
   [[nodiscard]] bool held() const;
-
-  /// Scales the programmed feeds by 0.1 to 2. Rapids are slowed with them, but never sped up.
-  void set_feed_override(double factor);
 
  private:
   class Pipeline;

@@ -20,6 +20,18 @@ struct PlannerOptions {
   bool skip_steady_periods = false;
 };
 
+struct OperatorControls {
+  /// Brakes along the path, and stays there.
+  bool holding = false;
+  /// Scales the programmed feeds. Rapids are slowed with them, but never sped up.
+  double feed_override = 1;
+
+  static constexpr double least_override = 0.1;
+  static constexpr double most_override = 2;
+
+  bool operator==(const OperatorControls&) const = default;
+};
+
 /// One servo period. The first one ends one period after the start.
 struct Setpoint {
   Position command;  ///< Enters the error register at the start of the period.
@@ -40,10 +52,9 @@ enum class Limit : std::uint8_t {
   feed,  ///< Nothing did: it ran as programmed.
   velocity,
   acceleration,
-
   corner,
   curvature,
-  lag,  ///< Slowed because the simulated tool left the tolerance.
+  lag,  ///< Unequal or uncertain lag, or giving way to a slower feed.
   exact_stop,
   settling,  ///< Waiting for the lagging tool to come into position.
   hold,

@@ -6,7 +6,8 @@ namespace kerf {
 namespace {
 
 double run_up_s_for(const Dynamics& dynamics) {
-  return dynamics.stopping_s() + dynamics.slowest_kernel().quantile_s(1 - 1e-3);
+  constexpr double share_forgotten = 0.999;
+  return dynamics.stopping_s() + dynamics.slowest_kernel().quantile_s(share_forgotten);
 }
 
 }  // namespace

@@ -5,16 +5,10 @@
 #include <optional>
 
 #include "parser/move.hpp"
+#include "planner/setpoint.hpp"
 #include "planner/window.hpp"
 
 namespace kerf {
-
-struct OperatorControls {
-  bool holding = false;
-  double feed_override = 1;
-
-  bool operator==(const OperatorControls&) const = default;
-};
 
 struct ControlChange {
   Index waypoint = 0;  ///< The first that may be affected.

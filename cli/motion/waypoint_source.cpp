@@ -33,12 +33,7 @@ void WaypointSource::follow_controls(const PlanScript& script) {
   for (; change_count_ < script.changes.end(); ++change_count_) {
     const ControlChange& change = script.changes[change_count_];
     if (change.waypoint > waypoint_count_) return;
-    planner_.set_feed_override(change.controls.feed_override);
-    if (change.controls.holding) {
-      planner_.hold();
-    } else {
-      planner_.resume();
-    }
+    planner_.steer(change.controls);
   }
 }
 

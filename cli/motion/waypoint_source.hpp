@@ -29,7 +29,7 @@ class WaypointSource {
   [[nodiscard]] const std::optional<Move>& event() const { return event_; }
   void pass_event() { event_.reset(); }
   /// One that the script knows nothing of.
-  void hold() { planner_.hold(); }
+  void hold() { planner_.steer({true, planner_.controls().feed_override}); }
   [[nodiscard]] bool held() const { return planner_.held(); }
 
   [[nodiscard]] const PlannedPeriod& latest() const { return latest_; }

@@ -1,6 +1,8 @@
 // The operator's hold and feed override, as changes to the plan.
 #pragma once
 
+#include <array>
+
 #include "planner/speed/interpolator.hpp"
 #include "planner/speed/speed_plan.hpp"
 
@@ -14,6 +16,11 @@ struct Gentleness {
   double effort = 1;
   double easing_s = unlimited;
 };
+
+/// From the quickest to the gentlest. Braking straight out of an acceleration can pass the jerk
+/// limit, which coasting for the jerk filter's length mends; braking on a curve can pass the
+/// tolerance, which less effort mends.
+std::array<Gentleness, 11> ways_to_change_speed(double jerk_window_s);
 
 /// Puts a stop at the first place where the interpolator can make one.
 void plan_hold(SpeedPlan& plan, const Interpolator& present, const Gentleness& gentleness);

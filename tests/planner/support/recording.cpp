@@ -9,9 +9,13 @@ namespace kerf::test {
 namespace {
 
 void act(Planner& planner, const OperatorAction& action) {
-  if (action.kind == OperatorAction::Kind::hold) planner.hold();
-  if (action.kind == OperatorAction::Kind::resume) planner.resume();
-  if (action.kind == OperatorAction::Kind::feed_override) planner.set_feed_override(action.factor);
+  OperatorControls controls = planner.controls();
+  if (action.kind == OperatorAction::Kind::feed_override) {
+    controls.feed_override = action.factor;
+  } else {
+    controls.holding = action.kind == OperatorAction::Kind::hold;
+  }
+  planner.steer(controls);
 }
 
 std::vector<Position> column(const std::vector<Setpoint>& setpoints, Position Setpoint::*member) {
