@@ -31,8 +31,9 @@ PerAxis<std::optional<double>> parse_axis_words(std::string_view text, const Mac
     const std::optional<Axis> axis = axis_of_letter(text.front());
     if (!axis) throw refusal(fmt::format("'{}' has no axis letter", text));
     const char name = axis_letter(*axis);
-    if (!machine.axes[*axis].present)
+    if (!machine.axes[*axis].present) {
       throw refusal(fmt::format("the machine has no {} axis", name));
+    }
     if (words[*axis]) throw refusal(fmt::format("{} is given twice", name));
     text.remove_prefix(1);
     take_any(text, " =");

@@ -217,8 +217,9 @@ void ControlLoop::send_report() {
                     .fault = fault_};
   for (const Axis axis : all_axes) {
     report.tool.pushing_down[axis] = servo_[axis].pushing_down();
-    if (const auto& dual = servo_[axis].dual_feedback())
+    if (const auto& dual = servo_[axis].dual_feedback()) {
       report.disagreements[axis] = dual->disagreement();
+    }
     report.encoder_sound[axis] = wiring_.mask(Signal::encoder_a, axis) != 0 &&
                                  steps_.inputs().encoder(axis).illegal_transitions() == 0;
   }

@@ -28,8 +28,9 @@ class PilotWiring {
       senses.at_max[axis] = (levels & wiring_.mask(Signal::limit_max, axis)) != 0;
     }
     for (std::size_t bit = 0; bit < taught_.size(); ++bit) {
-      if ((levels & taught_[bit].pedal) != 0)
+      if ((levels & taught_[bit].pedal) != 0) {
         senses.pedals |= static_cast<TaughtOutputs>(1U << bit);
+      }
     }
     return senses;
   }

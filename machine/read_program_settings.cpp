@@ -20,8 +20,9 @@ std::optional<int> key_number(const TableReader& table, const std::string& key) 
 
 std::optional<Position> read_reference(const TableReader& table) {
   Position position;
-  for (const Axis axis : all_axes)
+  for (const Axis axis : all_axes) {
     position[axis] = table.number(axis_name(axis), any_coordinate).value_or(0);
+  }
   return table.present() ? std::optional(position) : std::nullopt;
 }
 

@@ -51,8 +51,9 @@ void MoveCheck::check(const Move& move, const Block* block) const {
 
   // An axis that starts outside its travel is not this move's fault unless it moves.
   for (const Axis axis : all_axes) {
-    if (move.end[axis] != move.start[axis])
+    if (move.end[axis] != move.start[axis]) {
       check_travel(axis, move.end[axis], block, "the move goes");
+    }
   }
   if (move.kind == MoveKind::arc) check_arc(move, block);
   check_duration(move);
@@ -111,8 +112,9 @@ void MoveCheck::check_duration(const Move& move) const {
   const double path_mm = length_mm(move);
   double duration_s = move.dwell_s;
   if (move.kind == MoveKind::line || move.kind == MoveKind::arc) {
-    if (!std::isfinite(move.feed_per_min))
+    if (!std::isfinite(move.feed_per_min)) {
       throw Fault("the feed rate is not a finite number", "correct F");
+    }
     duration_s = 60 * (path_mm > 0 ? path_mm : norm(travel)) / move.feed_per_min;
   }
   const PlaneAxes plane = axes_of(move.arc.plane);
@@ -120,8 +122,9 @@ void MoveCheck::check_duration(const Move& move) const {
     const bool circles =
         move.kind == MoveKind::arc && (axis == plane.first || axis == plane.second);
     const double distance = circles ? path_mm : std::abs(travel[axis]);
-    if (distance > 0)
+    if (distance > 0) {
       duration_s = std::max(duration_s, distance / machine_.axes[axis].max_velocity);
+    }
   }
   if (!(duration_s <= limits::move_duration_s)) {
     throw Fault(

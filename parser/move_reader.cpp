@@ -206,8 +206,9 @@ MoveReader::MoveReader(MoveReader&&) noexcept = default;
 MoveReader& MoveReader::operator=(MoveReader&&) noexcept = default;
 
 const Move* MoveReader::next() {
-  if (restart_ && approach_given_ < restart_->approach.size())
+  if (restart_ && approach_given_ < restart_->approach.size()) {
     return &restart_->approach[approach_given_++];
+  }
   return pipeline_->next();
 }
 

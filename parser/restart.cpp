@@ -133,8 +133,9 @@ bool depends_on_beginning(const Rereading& whole, const Outline& outline, std::i
   Rereading nudged = whole;
   for (const Axis axis : all_axes) {
     double& start = nudged.options.start[axis];
-    if (outline.axis_moves[axis])
+    if (outline.axis_moves[axis]) {
       start += start + hair > whole.machine.axes[axis].max ? -hair : hair;
+    }
   }
   // Rapids are passed over: one of no length is dropped, so their number may differ.
   const auto next_cut = [](MoveReader& reader, std::int64_t& count) {

@@ -143,8 +143,9 @@ void AxisServo::measure(const AxisFeedback& feedback) {
 }
 
 std::int64_t AxisServo::travel_since_origin(const AxisFeedback& feedback) const {
-  if (dual_)
+  if (dual_) {
     return whole_pulses(dual_->locate(feedback) * steps_per_unit_) - origin_unshifted_pulses_;
+  }
   const auto counts = static_cast<double>(feedback.counts - origin_feedback_.counts);
   const std::int64_t motor_pulses = steps_per_count_ > 0 ? whole_pulses(counts * steps_per_count_)
                                                          : feedback.steps - origin_feedback_.steps;

@@ -42,8 +42,9 @@ class HomingSequence {
     for (const HomeSensor sensor : {HomeSensor::first_switch, HomeSensor::second_switch}) {
       if (!axis_.is_on(sensor)) continue;
       const std::optional<double> at = axis_.move_until(sensor, false, -towards_ * reach, speed);
-      if (!at)
+      if (!at) {
         throw HomingFailed(fmt::format("the home switch is still closed {:.3g} away", reach));
+      }
       opened = *at;
     }
     move_to(opened - towards_ * homing_.back_off);

@@ -148,8 +148,9 @@ double PathBrake::possible_cut(const Window& window) const {
     for (const Axis axis : all_axes) {
       range.narrow(jerk[axis], next.velocity[axis], jerk_share * limits_[axis].jerk);
     }
-    if (range.low <= range.high)
+    if (range.low <= range.high) {
       return std::clamp(wanted_cut(next.velocity), range.low, range.high);
+    }
   }
   return possible.low;
 }

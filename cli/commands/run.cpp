@@ -31,8 +31,10 @@ void start_from_state(const RunOptions& options, Connection& connection, JobSett
     }
     const auto words = parse_axis_words(*options.job.start, machine, "--start");
     for (const Axis axis : all_axes) {
-      if (!words[axis] || !machine.simulation.axes[axis].start || !machine.feedback[axis].absolute)
+      if (!words[axis] || !machine.simulation.axes[axis].start ||
+          !machine.feedback[axis].absolute) {
         continue;
+      }
       throw Failure(fmt::format("--start cannot set {}, whose absolute encoder says where it is",
                                 axis_letter(axis)),
                     fmt::format("change simulation.{}.start instead", axis_name(axis)));
@@ -122,8 +124,9 @@ ExitCode run_checked(const RunOptions& options, const Job& job, Connection& conn
   }
   commit_recordings();
   monitor.complete(summary);
-  if (!results.takes_standard_output() && !options.events)
+  if (!results.takes_standard_output() && !options.events) {
     write_summary(output, summary, results.format);
+  }
   output.commit();
   return summary.exit_code();
 }

@@ -36,8 +36,9 @@ class ChildProcess {
         posix_spawnp(&id_, arguments[0], &files, &attributes, arguments.data(), environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
-    if (error != 0)
+    if (error != 0) {
       throw Interruption{fmt::format("cannot run {}: {}", words[0], error_text(error))};
+    }
   }
 
   ~ChildProcess() {
@@ -76,8 +77,9 @@ void await_input(int number, const Machine& machine, const Connection& connectio
   const std::string name = "inputs." + code.signal;
   const std::vector<SimulatedEvent>& events = machine.simulation.events;
   // A simulation that does not script the input stands for a machine on which it comes.
-  if (connection.simulated() && std::ranges::count(events, name, &SimulatedEvent::input) == 0)
+  if (connection.simulated() && std::ranges::count(events, name, &SimulatedEvent::input) == 0) {
     return;
+  }
   const double timeout_s = connection.hurried() && std::isinf(code.timeout_s)
                                ? events.back().time_s + 1
                                : code.timeout_s;

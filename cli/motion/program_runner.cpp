@@ -63,11 +63,13 @@ void ProgramRunner::act_on(const Move& event, PathFeeder& feeder) {
                          : fmt::format("line {}: paused", event.line));
   } else if (event.kind == MoveKind::m_code) {
     const DeclaredMCode& code = job_.machine().program.m_codes.at(event.m_code);
-    if (code.action == DeclaredMCode::Action::set_output)
+    if (code.action == DeclaredMCode::Action::set_output) {
       feeder.outputs().switch_named(code.signal, code.on);
+    }
     apply_outputs_at_rest(feeder);
-    if (!event.hands_over)
+    if (!event.hands_over) {
       await_declared_code(event.m_code, job_.machine(), connection_, controller_);
+    }
   }
 }
 

@@ -46,8 +46,9 @@ std::string strokes_svg(const PathSketch& sketch, const Frame& frame, double sca
         static_cast<std::size_t>(stroke.error_mm.high / scale_mm * color_scale.size());
     std::string& layer = layers[stroke.rapid ? 0 : 1 + std::min(color, color_scale.size() - 1)];
     const Position& from = strokes[index - 1].end;
-    if (&layer != previous_layer)
+    if (&layer != previous_layer) {
       layer += fmt::format("M{:.2f} {:.2f}", frame.x(from), frame.y(from));
+    }
     layer += fmt::format("L{:.2f} {:.2f}", frame.x(stroke.end), frame.y(stroke.end));
     previous_layer = &layer;
   }

@@ -21,8 +21,9 @@ constexpr std::array<const char*, work_system_count> work_system_keys{
 std::string drive_of(const Machine& machine, Axis axis) {
   std::string drive = fmt::format("{} steps", machine.axes[axis].steps_per_unit);
   for (const Pin& pin : pins_of(machine)) {
-    if (pin.axis != axis || (pin.signal != Signal::step && pin.signal != Signal::direction))
+    if (pin.axis != axis || (pin.signal != Signal::step && pin.signal != Signal::direction)) {
       continue;
+    }
     drive += fmt::format(", {} on {}{}", pin.name, pin.inverted ? "inverted " : "", pin.line);
   }
   return drive;

@@ -98,8 +98,9 @@ void BlockStream::follow_m_codes() {
   const MWord* jump = nullptr;
   for (const MWord& word : block_.m_words()) {
     if (word.number < m_local_call || word.number > m_return) continue;
-    if (jump != nullptr)
+    if (jump != nullptr) {
       throw Fault("a second call or return on one line", "split the line", word.column);
+    }
     jump = &word;
   }
   if (jump == nullptr) return;

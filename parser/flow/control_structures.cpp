@@ -127,8 +127,9 @@ bool BlockStream::run_fanuc_if() {
   if (read_value("a condition") == 0) return false;
   const Keyword keyword = parser_.read_keyword();
   if (keyword == Keyword::none || keyword == Keyword::fanuc_then) return true;
-  if (keyword != Keyword::fanuc_goto)
+  if (keyword != Keyword::fanuc_goto) {
     throw Fault("IF has no GOTO or THEN", "write IF [condition] GOTO 10");
+  }
   go_to(read_last_integer("a line number"));
   return false;
 }

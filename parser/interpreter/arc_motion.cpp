@@ -57,8 +57,10 @@ std::optional<Planar> Interpreter::take_center_by_radius(Block& block, Planar en
     return refuse_arc({"a radius cannot define an arc that ends where it starts",
                        "give a full circle's centre with I, J and K", block.column('R')});
   }
-  if (const auto center = center_by_radius(start, end, radius_mm, motion_ == GCode::arc_clockwise))
+  if (const auto center =
+          center_by_radius(start, end, radius_mm, motion_ == GCode::arc_clockwise)) {
     return center;
+  }
   const double unit_mm = conventions_.mm_per_unit();
   return refuse_arc(
       {fmt::format("the radius {:g} is too small to reach the end point, which is {:.4f} away",
@@ -82,8 +84,9 @@ std::optional<Planar> Interpreter::take_center(Block& block, Planar end) {
   }
   Position words;
   for (const Axis axis : {axes.first, axes.second}) {
-    if (block.has(center_letter(axis)))
+    if (block.has(center_letter(axis))) {
       words[axis] = conventions_.take_mm(block, center_letter(axis));
+    }
   }
   const Planar start = in_plane(writer_.position(), axes);
   const Planar absolute = in_plane(coordinates_.to_machine(words), axes);

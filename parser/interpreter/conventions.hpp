@@ -68,8 +68,9 @@ class Conventions {
 
   double take_dimension(Block& block, char letter, double least_increment) {
     const double value = block.take(letter);
-    if (!minds_whole_numbers_ || block.notation(letter) != Notation::whole || value == 0)
+    if (!minds_whole_numbers_ || block.notation(letter) != Notation::whole || value == 0) {
       return value;
+    }
     return value * whole_number_scale(block, letter, least_increment);
   }
   /// Warns once, if no setting says which is meant.

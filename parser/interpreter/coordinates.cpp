@@ -17,8 +17,9 @@ void Coordinates::add_up() {
 }
 
 Position Coordinates::to_machine(Position program) const {
-  if (rotation_)
+  if (rotation_) {
     place(program, rotation_->center + (in_plane(program) - rotation_->center) * rotation_->turn);
+  }
   return program + total_;
 }
 

@@ -146,8 +146,9 @@ void Interpreter::run_non_modal(Block& block) {
     return;
   }
   if (code == machine_coordinates) return move_in_machine_coordinates(block);
-  if (code == set_table || code == shift || code == local_offset)
+  if (code == set_table || code == shift || code == local_offset) {
     block.claim_axes(Group::non_modal);
+  }
   if (code == set_table) return run_g10(block);
   if (code != GCode::dwell) coordinates_.change_shift(block, writer_.position());
 }

@@ -55,8 +55,9 @@ void Interpreter::move(Block& block) {
   if (has_axes && motion_ == GCode::none && !block.has(Group::motion)) resume_motion_mode();
   const GCode mode = block.has(Group::motion) ? block.code(Group::motion) : motion_;
   if (mode == GCode::line || mode == GCode::rapid) {
-    if (has_axes)
+    if (has_axes) {
       move_straight(block, mode, coordinates_.take_target(block, writer_.position(), incremental_));
+    }
   } else if (is_arc_code(mode)) {
     if (has_axes || block.has_untaken(letters("IJKR"))) move_on_arc(block);
   } else if (has_axes || block.has(Group::motion)) {

@@ -26,8 +26,9 @@ void Interpreter::change_tool(Block& block, const MWord* word) {
   selected_tool_ = take_tool(block, 'T').value_or(selected_tool_);
   if (word == nullptr) return;
   if (word->number == 61) {
-    if (!block.has('Q'))
+    if (!block.has('Q')) {
       throw Fault("M61 has no Q word", "give the tool's number with Q", word->column);
+    }
     writer_.outputs().tool = *take_tool(block, 'Q');
     return;
   }
@@ -57,8 +58,9 @@ void Interpreter::take_modal_d(Block& block) {
   const GCode code = block.code(Group::compensation);
   if (code == GCode::compensation_left_by || code == GCode::compensation_right_by) return;
   const std::optional<int> number = take_tool(block, 'D');
-  if (!block.has(Group::compensation) && number != modal_d_)
+  if (!block.has(Group::compensation) && number != modal_d_) {
     forbid_compensation("another D", block.column('D'));
+  }
   modal_d_ = number;
 }
 
@@ -107,8 +109,9 @@ void Interpreter::run_g10(Block& block) {
   const int table = *block.take_integer('L', 0, largest_number);
   if (table == 2) return coordinates_.set_work_offset(block, incremental_);
   if (table == 20) return coordinates_.set_work_position(block, writer_.position());
-  if (!conventions_.is_fanuc() && (table == 1 || table == 10))
+  if (!conventions_.is_fanuc() && (table == 1 || table == 10)) {
     return set_tool_data(block, table == 10);
+  }
   block.refuse('L',
                fmt::format("G10 L{} is not supported in the {} dialect", table,
                            name_of(conventions_.dialect())),

@@ -52,10 +52,12 @@ struct SortedLine {
 Sign sign_in(std::string_view text) {
   const Heading heading = parse_heading(text);
   const SortedLine line(text);
-  if (heading.keyword >= Keyword::fanuc_if || line.has_code("g65"))
+  if (heading.keyword >= Keyword::fanuc_if || line.has_code("g65")) {
     return {Strength::syntax, Dialect::fanuc};
-  if (heading.keyword >= Keyword::computed_label || line.has("#<"))
+  }
+  if (heading.keyword >= Keyword::computed_label || line.has("#<")) {
     return {Strength::syntax, Dialect::linuxcnc};
+  }
   if (line.says("linuxcnc") || line.says("emc2")) return {Strength::name, Dialect::linuxcnc};
   if (line.says("grbl")) return {Strength::name, Dialect::grbl};
   if (line.says("fanuc") || line.says("haas")) return {Strength::name, Dialect::fanuc};

@@ -92,8 +92,9 @@ bool CornerPlanner::limit_as_curve(const LagKernel& kernel, double blend_mm) {
   const double speed_mm_s =
       curve_speed_mm_s(junction.kink / spacing_mm, budget_mm_ - blend_mm, kernel, *dynamics_);
   const double actual_mm_s = std::min(speed_mm_s, junction.pass_mm_s);
-  if (square(spacing_mm) > square(memory_in_spreads * actual_mm_s) * kernel.variance_s2())
+  if (square(spacing_mm) > square(memory_in_spreads * actual_mm_s) * kernel.variance_s2()) {
     return false;
+  }
   junction.limit = {speed_mm_s, Limit::curvature};
   if (speed_mm_s < junction.pass_mm_s) {
     junction.pass_mm_s = speed_mm_s;

@@ -177,8 +177,9 @@ Reading ErrorMeter::measure_sample(ProgrammedPath& path) {
     foot = foot_on(path[--index]);
   }
   const Index last = index < home ? index : home + longest_slide;
-  while (foot.fraction == 1 && index < last && path.has(index + 1) && alike(index + 1))
+  while (foot.fraction == 1 && index < last && path.has(index + 1) && alike(index + 1)) {
     foot = foot_on(path[++index]);
+  }
 
   const Chord& chord = path[index];
   now_.paired = {index, foot.fraction};

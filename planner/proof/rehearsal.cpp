@@ -75,8 +75,9 @@ bool Rehearsal::step() {
         meters_[extreme + 1].measure(path_, filters.extreme_tool(extreme), progress_mm, at_rest));
   }
   constexpr double most_jerk_load = 1.001;  // A third difference magnifies rounding.
-  if (machine_.jerk_load() > most_jerk_load)
+  if (machine_.jerk_load() > most_jerk_load) {
     note_breach({.kind = Breach::Kind::jerk, .worst_load = machine_.jerk_load()}, 0);
+  }
   if (breach_.kind != Breach::Kind::none) {
     const Index latest = samples_.end() - 1;
     // At rest there may be no next period to show that it is over.
@@ -183,8 +184,9 @@ void Rehearsal::restore(Index checkpoint) {
   const Checkpoint& saved = checkpoints_[checkpoint];
   machine_ = saved.machine;
   machine_.interpolator().replan(plan_);
-  for (std::size_t meter = 0; meter < meters_.size(); ++meter)
+  for (std::size_t meter = 0; meter < meters_.size(); ++meter) {
     meters_[meter].rewind(saved.marks[meter]);
+  }
   samples_.discard_from(saved.sample);
   checkpoints_.discard_from(checkpoint + 1);
   breach_ = {};

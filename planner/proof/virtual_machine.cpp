@@ -31,8 +31,9 @@ void VirtualMachine::filter(const SpeedPlan& plan) {
   const Position previous_tool = filters_.tool().position;
   interpolated_ = interpolator_.point(plan);
   filters_.advance(interpolated_);
-  if (dynamics_->overshoots)
+  if (dynamics_->overshoots) {
     tool_step_mm2_ = norm_squared(filters_.tool().position - previous_tool);
+  }
   if (!dynamics_->limits_jerk) return;
   const Position step = filters_.command() - previous_command;
   const Position change = step - command_step_;
@@ -113,8 +114,9 @@ void VirtualMachine::describe(Sample& sample, Index measured_moves) {
   sample.speed_mm_s = interpolator_.speed_mm_s();
   sample.delayed_s = interpolator_.delayed_s();
   sample.limit = interpolator_.limit();
-  if (interpolator_.blocked() && sample.limit == Limit::acceleration)
+  if (interpolator_.blocked() && sample.limit == Limit::acceleration) {
     sample.limit = Limit::settling;
+  }
   if (held_) sample.limit = Limit::hold;
 }
 

@@ -47,8 +47,9 @@ Index SpeedPlan::pass_backward(Index first, Index end) {
     span.exit_x = exit_x;
     span.fall_slope = exit_x < top_x ? span.approach_slope(exit_x) : 0;
     span.brakes_for = reason;
-    if (take_entry_of(span))
+    if (take_entry_of(span)) {
       decided_end = std::max(decided_end, span.is_stop() ? index + 1 : index);
+    }
   }
   return decided_end;
 }

@@ -72,8 +72,9 @@ TEST_CASE_FIXTURE(Workshop,
 
 TEST_CASE("past a hundred warnings, the log only counts") {
   DiagnosticLog log = DiagnosticLog::silent();
-  for (int line = 1; line <= 5000; ++line)
+  for (int line = 1; line <= 5000; ++line) {
     log.report({.severity = Severity::warning, .line = line});
+  }
   CHECK(log.warning_count() == 5000);
   CHECK(log.warnings().size() == 100);
   CHECK_FALSE(log.failed());

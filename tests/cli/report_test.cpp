@@ -62,8 +62,9 @@ TEST_CASE("however often a sketch coarsens, the worst point keeps its place") {
 TEST_CASE("peaks are the highest errors, one for each place") {
   Peaks peaks;
   for (int line = 1; line <= 20; ++line) {
-    for (const double share : {0.5, 1.0, 0.5})
+    for (const double share : {0.5, 1.0, 0.5}) {
       peaks.add(sample_at(10 * line + share, 0, share * line / 100, line));
+    }
   }
   peaks.add(sample_at(201, 0, 0.195, 99));  // The last corner again, one pass deeper.
   std::vector<std::int64_t> lines;

@@ -59,8 +59,9 @@ std::vector<std::map<std::string, std::string>> Text::rows() const {
   std::vector<std::map<std::string, std::string>> table(all.size() - 1);
   for (std::size_t row = 0; row < table.size(); ++row) {
     const std::vector<Text> fields = split(all[row + 1] + ',', ',');
-    if (fields.size() != names.size())
+    if (fields.size() != names.size()) {
       FAIL("a row does not match the header: ", all[row + 1].c_str());
+    }
     for (std::size_t at = 0; at < names.size(); ++at) table[row][names[at]] = fields[at];
   }
   return table;

@@ -11,8 +11,9 @@ namespace {
 
 struct FakePwmChip : ScratchFolder {
   FakePwmChip() {
-    for (const char* name : {"period", "duty_cycle", "enable"})
+    for (const char* name : {"period", "duty_cycle", "enable"}) {
       write(std::string("pwm1/") + name, "0");
+    }
   }
 
   [[nodiscard]] std::string value(const std::string& name) const {

@@ -67,8 +67,9 @@ std::vector<Nanoseconds> Rig::edges(const std::string& output, bool rising) cons
   std::vector<Nanoseconds> times;
   for (std::size_t k = 1; k < changes.size(); ++k) {
     const PinMask changed = changes[k].outputs ^ changes[k - 1].outputs;
-    if ((changed & pin & changes[rising ? k : k - 1].outputs) != 0)
+    if ((changed & pin & changes[rising ? k : k - 1].outputs) != 0) {
       times.push_back(changes[k].time);
+    }
   }
   return times;
 }

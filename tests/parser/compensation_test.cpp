@@ -59,14 +59,16 @@ TEST_CASE("in a tight corner the tool keeps exactly its radius from the part, or
     }
     ++accepted;
     std::vector<Position> part;
-    for (const Move& move : run("F9" + corner).motions())
+    for (const Move& move : run("F9" + corner).motions()) {
       std::ranges::copy(points_on(move, 50), std::back_inserter(part));
+    }
     for (const Move& move : reading.motions()) {
       if (move.line < 3) continue;
       for (const Position& tool : points_on(move, 4)) {
         double nearest_mm = unlimited;
-        for (const Position& point : part)
+        for (const Position& point : part) {
           nearest_mm = std::min(nearest_mm, std::hypot(tool[0] - point[0], tool[1] - point[1]));
+        }
         REQUIRE(std::abs(nearest_mm - 1) < 0.005);
       }
     }
@@ -129,8 +131,9 @@ TEST_CASE("the tool keeps its distance from a curve of short, rounded chords") {
     }
     double worst_mm = 0;
     for (const Move& move : run(lines).motions()) {
-      if (move.line > 2)
+      if (move.line > 2) {
         worst_mm = std::max(worst_mm, std::abs(norm(move.end) - (side == 41 ? 17 : 23)));
+      }
     }
     CHECK(worst_mm < 0.0002);
   }

@@ -60,8 +60,9 @@ TEST_CASE("LinuxCNC's sample programs" * doctest::skip()) {
   std::set<std::string> paths;
   for (const char* root : {"/usr/share/linuxcnc", "/usr/share/doc/linuxcnc"}) {
     for (const auto& entry : std::filesystem::recursive_directory_iterator(root)) {
-      if (entry.path().extension() == ".ngc")
+      if (entry.path().extension() == ".ngc") {
         paths.insert(std::filesystem::canonical(entry).string());
+      }
     }
   }
   const std::set<std::string> explained{"comp311", "comp311_2", "skeleton",

@@ -40,8 +40,9 @@ TEST_CASE("the spindle gets its time to spin up, except with a tap in the hole")
   Setup setup;
   setup.machine.spindle.spin_up_s = 3;
   std::vector<double> waits_s;
-  for (const Move& move : run("M3|G84 R0 Z-1 F9|M5", setup).all(MoveKind::spindle))
+  for (const Move& move : run("M3|G84 R0 Z-1 F9|M5", setup).all(MoveKind::spindle)) {
     waits_s.push_back(move.dwell_s);
+  }
   CHECK(waits_s == std::vector<double>{3, 0, 3, 0});
 }
 

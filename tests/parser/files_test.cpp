@@ -36,8 +36,9 @@ TEST_CASE("loops and calls work from a pipe, as often as it is read") {
 
 TEST_CASE("a program too long for memory reads the same, jumps included") {
   std::string text = "o1 repeat [2]\r\n";
-  for (int line = 2; line <= 4000; ++line)
+  for (int line = 2; line <= 4000; ++line) {
     text += fmt::format("G0 X{} ({})\r\n", line, std::string(line % 700, '-'));
+  }
   text += "o2 call\r\no1 endrepeat\r\nM2\r\no2 sub\r\nG0 X4004.5\r\no2 endsub";
   const Folder folder;
   const Program program = Program::open(folder.write("long.nc", text));

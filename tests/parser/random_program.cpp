@@ -80,8 +80,9 @@ class ProgramWriter {
     add("G{} G{}{} F{}", integer(90, 91), integer(0, 1), some_axes(), length(100, 900));
     add("{}", some_axes());
     if (chance()) add("G4 P{:.2f}", real(0.1, 2));
-    if (chance())
+    if (chance()) {
       add("G93 G91 G1 X{} F{}\nG94\nF{}", length(60, 90), integer(1, 30), length(100, 900));
+    }
   }
 
   void arc() {
@@ -146,8 +147,9 @@ class ProgramWriter {
     add("G90 G{} G0 {}{}", 17 + plane, letters[2], length(0, 9));
     for (int series = integer(1, 2); series > 0; --series) {
       std::string code = pick({"73", "81", "82", "83", "85", "86", "89"});
-      if (plane == 0 && integer(0, 4) == 0)
+      if (plane == 0 && integer(0, 4) == 0) {
         code = "84 P0.2";  // In other planes rs274 mixes up its axes.
+      }
       if (code == "73" || code == "83") code += " Q" + length(0.5, 4);
       if (code == "82" || code == "86" || code == "89") code += " P0.5";
       add("G{} G{} G{} {} {}{} R{} L{}", incremental ? 91 : 90, integer(98, 99), code, hole(),
@@ -183,8 +185,9 @@ class ProgramWriter {
   }
 
   std::string expression(int depth) {
-    if (depth == 0)
+    if (depth == 0) {
       return chance() ? fmt::format("{:.2f}", real(-3, 3)) : pick({"#100", "#101", "-#101"});
+    }
     const std::string left = expression(depth - 1), right = expression(depth - 1);
     switch (integer(0, 4)) {
       case 0:

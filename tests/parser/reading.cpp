@@ -20,8 +20,9 @@ std::string motion_words(const Move& move) {
   if (move.probe != Probe::none) text = "probe";
   for (const Axis axis : all_axes) {
     const std::string end = three_decimals(move.end[axis]);
-    if (end != three_decimals(move.start[axis]))
+    if (end != three_decimals(move.start[axis])) {
       text += fmt::format(" {}{}", axis_letter(axis), end);
+    }
   }
   return text;
 }

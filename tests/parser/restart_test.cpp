@@ -43,8 +43,9 @@ struct Restarting {
       text +=
           fmt::format("{} {} {} F{}", tool[axis_x], tool[axis_y], tool[axis_z], move->feed_per_min);
       if (move->kind == MoveKind::arc) text += fmt::format(" turns {}", move->arc.turns);
-      if (move->outputs.spindle != SpindleTurn::off)
+      if (move->outputs.spindle != SpindleTurn::off) {
         text += fmt::format(" S{}", move->outputs.spindle_rpm);
+      }
       text += move->outputs.flood ? " flood; " : "; ";
     }
     return text;

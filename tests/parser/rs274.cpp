@@ -31,15 +31,18 @@ class CanonicalMachine {
     }
     if (name == "SET_FEED_RATE") feed_per_min_ = values.at(0) * unit_mm_;
     if (name == "SET_G5X_OFFSET") offsets_[name] = position_in(values, 1);
-    if (name == "SET_G92_OFFSET" || name == "USE_TOOL_LENGTH_OFFSET")
+    if (name == "SET_G92_OFFSET" || name == "USE_TOOL_LENGTH_OFFSET") {
       offsets_[name] = position_in(values, 0);
+    }
     if (name == "STRAIGHT_TRAVERSE") add({.kind = MoveKind::rapid, .end = position_in(values, 0)});
-    if (name == "STRAIGHT_FEED" || name == "STRAIGHT_PROBE")
+    if (name == "STRAIGHT_FEED" || name == "STRAIGHT_PROBE") {
       add({.kind = MoveKind::line, .end = position_in(values, 0)});
+    }
     if (name == "ARC_FEED") add_arc(values);
-    if (name == "DWELL")
+    if (name == "DWELL") {
       reading.moves.push_back(
           {.kind = MoveKind::dwell, .start = at_, .end = at_, .dwell_s = values.at(0)});
+    }
   }
 
   Rs274Reading reading;
@@ -47,8 +50,9 @@ class CanonicalMachine {
  private:
   [[nodiscard]] Position position_in(const std::vector<double>& values, std::size_t first) const {
     Position position;
-    for (const Axis axis : all_axes)
+    for (const Axis axis : all_axes) {
       position[axis] = values.at(first + axis) * (is_rotary(axis) ? 1 : unit_mm_);
+    }
     return position;
   }
 
@@ -71,8 +75,9 @@ class CanonicalMachine {
     }
     move.start = std::exchange(at_, move.end);
     move.feed_per_min = move.kind == MoveKind::rapid ? 0 : feed_per_min_;
-    if (linear_norm(move.end - move.start) == 0 && move.kind == MoveKind::line)
+    if (linear_norm(move.end - move.start) == 0 && move.kind == MoveKind::line) {
       move.feed_per_min /= unit_mm_;
+    }
     reading.used_inches |= unit_mm_ != 1;
     reading.moves.push_back(move);
   }

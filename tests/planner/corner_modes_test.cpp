@@ -70,8 +70,9 @@ TEST_CASE("slowdown lowers the feed on the chosen side of the corner") {
     const std::vector<Position> command = recording.command();
     for (std::size_t period = 1; period < command.size(); ++period) {
       const double step_mm = norm(command[period] - command[period - 1]);
-      if (step_mm < 0.025 && norm(command[period] - Position{20}) < 5)
+      if (step_mm < 0.025 && norm(command[period] - Position{20}) < 5) {
         ++(command[period][axis_y] > 0 ? slow_after : slow_before);
+      }
     }
     CHECK((slow_before > 5) == (side != SlowdownSide::after));
     CHECK((slow_after > 5) == (side != SlowdownSide::before));
@@ -119,8 +120,9 @@ TEST_CASE("auto swings outside a corner, unless forbidden or at the end of an ax
   Scenario scenario = right_angle(ideal_machine(), CornerMode::automatic);
   const auto furthest_x_mm = [&] {
     double furthest = 0;
-    for (const Position& tool : record(scenario).tool())
+    for (const Position& tool : record(scenario).tool()) {
       furthest = std::max(furthest, tool[axis_x]);
+    }
     return furthest;
   };
   CHECK(furthest_x_mm() > 20.01);
@@ -162,8 +164,9 @@ TEST_CASE("axes that ring on after a stop are mended by braking more gently") {
   y.position_gain = 15;
   y.feedforward = 0.7;
   for (const Position& end :
-       {Position{5}, {6.845, 1.733}, {5.944, 0.771}, {6.007, 0.636}, {6.905, 1.979}})
+       {Position{5}, {6.845, 1.733}, {5.944, 0.771}, {6.007, 0.636}, {6.905, 1.979}}) {
     scenario.line(end);
+  }
   CHECK(broken_promises(scenario, record(scenario)) == "");
 }
 
@@ -192,8 +195,9 @@ TEST_CASE("a lagging tool is down to the feed within a millimetre of a rapid's e
   const std::vector<Position> tool = record(scenario).tool();
   double fastest_mm_s = 0;
   for (std::size_t period = 1; period < tool.size(); ++period) {
-    if (tool[period][axis_x] > 51)
+    if (tool[period][axis_x] > 51) {
       fastest_mm_s = std::max(fastest_mm_s, norm(tool[period] - tool[period - 1]) / 0.001);
+    }
   }
   CHECK(fastest_mm_s / 20 == doctest::Approx(1).epsilon(0.015));
 }

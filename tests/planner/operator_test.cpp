@@ -26,8 +26,9 @@ Scenario mixed_work(const Machine& machine) {
   scenario.arc({-6}, 12);
   scenario.arc({0, 1.5}, -20);
   const Position from = scenario.end();
-  for (int index = 1; index <= 900; ++index)
+  for (int index = 1; index <= 900; ++index) {
     scenario.line(from + Position{0.2 * index, 0, 2 * std::sin(0.06 * index)});
+  }
   return scenario;
 }
 

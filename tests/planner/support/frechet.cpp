@@ -124,8 +124,9 @@ double Frechet::distance_mm() const {
   double low = 0;
   double high = 0.001;
   for (; !within(high); high *= 2) low = high;
-  while (high - low > 1e-6 + 1e-4 * high)
+  while (high - low > 1e-6 + 1e-4 * high) {
     (within((low + high) / 2) ? high : low) = (low + high) / 2;
+  }
   return high;
 }
 

@@ -24,8 +24,9 @@ AxisSettings random_axis(Dice& dice, const Traits& traits) {
   axis.max_acceleration = traits.sudden ? unlimited : dice.scale(100, 10000);
   if (traits.jerk && dice.chance(0.9)) axis.max_jerk = dice.scale(3000, 500000);
   if (traits.loop && dice.chance(0.9)) axis.position_gain = dice.scale(20, 150);
-  if (axis.position_gain && traits.feedforward)
+  if (axis.position_gain && traits.feedforward) {
     axis.feedforward = std::min(dice.between(0, 1.2), 1.0);
+  }
   if (traits.drive_lag) {
     // Up to a loop that overshoots by a twentieth.
     axis.drive_lag_s = dice.scale(0.03, 0.5) / axis.position_gain.value_or(40);

@@ -30,8 +30,9 @@ class Author {
 
  private:
   void change_modes() {
-    if (scenario_.moves.empty() || dice_.chance(0.2))
+    if (scenario_.moves.empty() || dice_.chance(0.2)) {
       scenario_.feed_per_min = dice_.scale(60, 20000);
+    }
     if (dice_.chance(0.1)) {
       scenario_.tolerance_mm =
           std::max(dice_.scale(0.003, 0.3), least_tolerance_mm(scenario_.machine));
@@ -51,8 +52,9 @@ class Author {
     const double share = dice_.between(0.3, 1);
     while (direction == Position{}) {
       for (const Axis axis : all_axes) {
-        if (scenario_.machine.axes[axis].present && dice_.chance(share))
+        if (scenario_.machine.axes[axis].present && dice_.chance(share)) {
           direction[axis] = dice_.between(-1, 1);
+        }
       }
     }
     return direction * (1 / norm(direction));
@@ -95,8 +97,9 @@ class Author {
       heading_ *= 1 / norm(heading_);
       exact += heading_ * (length * (1 + unevenness * dice_.between(-1, 1)));
       Position written = exact;
-      for (double& value : written.values)
+      for (double& value : written.values) {
         value = rounded ? std::round(value * 1000) / 1000 : value;
+      }
       scenario_.line(written);
     }
   }
@@ -128,8 +131,9 @@ class Author {
     Move& move = scenario_.arc(to_center, sweep_rad, plane, travel);
     if (dice_.chance(0.2)) {  // End points that disagree about the radius.
       const double growth = dice_.sign() * std::min(dice_.scale(1e-4, 0.02) / radius_mm, 0.1);
-      for (const Axis axis : {first, second})
+      for (const Axis axis : {first, second}) {
         move.end[axis] += (move.end[axis] - move.arc.center[axis]) * growth;
+      }
     }
     heading_ = {};
     heading_[first] = std::cos(heading_rad + sweep_rad);
@@ -156,8 +160,9 @@ void add_operator(Scenario& scenario, Dice& dice) {
   for (int count = 1 + dice.below(4); count > 0; --count) {
     const bool hold = dice.chance(0.6);
     if (hold) scenario.actions.push_back({soon(), Kind::hold});
-    if (!hold || dice.chance(0.2))
+    if (!hold || dice.chance(0.2)) {
       scenario.actions.push_back({soon(), Kind::feed_override, dice.between(0.1, 2)});
+    }
     if (hold) scenario.actions.push_back({soon(), Kind::resume});
   }
 }

@@ -38,15 +38,17 @@ Recording record(const Scenario& scenario) {
     for (bool more = true; more;) {
       const double time_s = static_cast<double>(recording.setpoints.size()) * period_s;
       if (time_s > 3600) throw std::runtime_error("the planner does not finish");
-      for (; action != scenario.actions.end() && action->time_s <= time_s; ++action)
+      for (; action != scenario.actions.end() && action->time_s <= time_s; ++action) {
         act(planner, *action);
+      }
       const Setpoint* setpoint = planner.next();
       more = setpoint != nullptr;
       if (more) {
         recording.setpoints.push_back(*setpoint);
         recording.held.push_back(planner.held());
-        if (!setpoint->after_arrival)
+        if (!setpoint->after_arrival) {
           recording.cycle_time_s += static_cast<double>(setpoint->periods) * period_s;
+        }
       }
       while (const MoveReport* report = planner.next_report()) {
         recording.reports.push_back(*report);

@@ -63,8 +63,9 @@ std::string describe_move(const Move& move, const Machine& machine) {
   text += move.kind == MoveKind::arc ? "\n" + describe_arc(move)
                                      : std::string(move.kind == MoveKind::rapid ? " G0" : " G1");
   for (const Axis axis : all_axes) {
-    if (machine.axes[axis].present)
+    if (machine.axes[axis].present) {
       text += fmt::format(" {}{:.9f}", axis_letter(axis), move.end[axis]);
+    }
   }
   return text + fmt::format(" F{:.6f}", move.feed_per_min);
 }
