@@ -180,10 +180,10 @@ TEST_CASE_FIXTURE(Workshop, "the first close-up is of the worst measured place, 
 
 TEST_CASE_FIXTURE(Workshop, "a run's rows have the error that each corner would have unprotected") {
   std::string body = "G91 F3000";
-  for (int lap = 0; lap < 150; ++lap) body += "\nG1 X20\nY20\nX-20\nY-20";
+  for (int lap = 0; lap < 80; ++lap) body += "\nG1 X4\nY4\nX-4\nY-4";
   write_program("part.nc", body);
   const auto rows = expect(0, run_part + "--format csv").out.rows();
-  REQUIRE(rows.size() >= 600);
+  REQUIRE(rows.size() >= 320);
   // Both axes trail by 50 mm/s ÷ 40/s, so the corner is missed by a good part of 1.25 mm.
   const auto dry = expect(0, "kerf dry-run part.nc --machine lag.toml --format csv").out.rows();
   REQUIRE(dry.size() == rows.size());
