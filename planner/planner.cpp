@@ -59,8 +59,9 @@ class Planner::Pipeline {
   const MoveReport* next_report() { return ledger_.next_report(); }
 
   void steer(const OperatorControls& controls) {
-    wanted_ = {controls.holding, std::clamp(controls.feed_override, OperatorControls::least_override,
-                                            OperatorControls::most_override)};
+    wanted_ = {controls.holding,
+               std::clamp(controls.feed_override, OperatorControls::least_override,
+                          OperatorControls::most_override)};
     periods_to_retry_ = 0;
   }
   [[nodiscard]] const OperatorControls& controls() const { return wanted_; }

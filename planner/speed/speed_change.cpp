@@ -55,18 +55,18 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
 }  // namespace
 
 std::array<Gentleness, 11> ways_to_change_speed(double jerk_window_s) {
-    const double window_s = 1.1 * jerk_window_s;  // Whole periods may make the filter longer.
-    return {{{0, 0.99},
-                                            {0, 0.5, window_s},
-                                            {window_s / 2, 0.95},
-                                            {window_s, 0.95},
-                                            {window_s, 0.5, window_s},
-                                            {window_s, 0.7},
-                                            {0, 0.45},
-                                            {window_s, 0.45},
-                                            {window_s, 0.22},
-                                            {window_s, 0.1},
-                                            {window_s, 0.01}}};
+  const double window_s = 1.1 * jerk_window_s;  // Whole periods may make the filter longer.
+  return {{{0, 0.99},
+           {0, 0.5, window_s},
+           {window_s / 2, 0.95},
+           {window_s, 0.95},
+           {window_s, 0.5, window_s},
+           {window_s, 0.7},
+           {0, 0.45},
+           {window_s, 0.45},
+           {window_s, 0.22},
+           {window_s, 0.1},
+           {window_s, 0.01}}};
 }
 
 void plan_hold(SpeedPlan& plan, const Interpolator& present, const Gentleness& gentleness) {
