@@ -31,7 +31,7 @@ FaultText describe(const Fault& fault, const Wiring& wiring) {
               "look for a jam or a dead encoder, or check the axis's lag with kerf tune"};
     case Fault::Kind::absolute_encoder:
       return {fmt::format("the absolute encoder of {} does not answer", letter),
-              "check its supply, its clock and data lines, and its bits"};
+              "check its supply, its lines and its bits; slow GPIO calls need a lower clock_rate"};
     case Fault::Kind::encoder:
       return {fmt::format("the encoder of {} skipped a count", letter),
               "look for noise on its lines; or it turned too fast for [gpio] max_step_rate"};

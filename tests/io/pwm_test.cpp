@@ -1,4 +1,4 @@
-// Plain files stand in for the kernel's, as there is no simulated PWM chip.
+// On plain files that stand in for sysfs. tests/gpio has the real interface.
 
 #include <doctest/doctest.h>
 
