@@ -91,6 +91,7 @@ bool Controller::replace(const Replacement& replacement, std::span<const Waypoin
 
 void Controller::plan_holds(bool promised) { channel_->plans_holds = promised; }
 
+std::int64_t Controller::queue_lead() const { return channel_->lead; }
 std::int64_t Controller::queue_capacity() const { return channel_->capacity; }
 
 void Controller::await_period() {

@@ -64,6 +64,8 @@ class Controller {
   [[nodiscard]] bool hold_requested() const {
     return requests_.hold || requests_.stop || latest_.stopped_by_scale;
   }
+  /// How many waypoints should be left when a queue is replaced.
+  [[nodiscard]] std::int64_t queue_lead() const;
   [[nodiscard]] std::int64_t queue_capacity() const;
   [[nodiscard]] std::int64_t waypoints_sent() const { return waypoints_sent_; }
 

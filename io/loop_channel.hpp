@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "io/loop_messages.hpp"
+#include "servo/axis_servo.hpp"
 #include "servo/path_brake.hpp"
 
 namespace kerf {
@@ -21,14 +22,15 @@ struct LoopChannel {
   enum class Offer : std::uint8_t { open, accepted, refused };
 
   static constexpr double slack_s = 0.5;  ///< How long a thread that sends may be away.
-  /// A replacement is longer, and its stop waits for the lag to die down.
-  static constexpr double replacement_room_s = 3;
+  static constexpr double time_constants_to_rest = 5;
   static constexpr double report_backlog_s = 4;
 
   explicit LoopChannel(const Machine& machine)
       : reserve(reserve_of(machine)),
         depth(reserve + std::llround(slack_s / machine.period_s)),
-        capacity(depth + std::llround(replacement_room_s / machine.period_s)),
+        lead(depth +
+             std::llround(time_constants_to_rest * longest_lag_s(machine) / machine.period_s)),
+        capacity(4 * lead),
         queues{Queue(capacity), Queue(capacity)},
         reports(std::llround(report_backlog_s / machine.period_s)) {}
 
@@ -46,7 +48,9 @@ struct LoopChannel {
 
   const std::int64_t reserve;
   const std::int64_t depth;  ///< How far a thread that sends keeps ahead.
-  const std::int64_t capacity;
+  /// And one that replaces. The longer a stop takes, the longer it takes to plan.
+  const std::int64_t lead;
+  const std::int64_t capacity;  ///< Twice the lead, and as much again for the stop.
   std::array<Queue, 2> queues;
   std::atomic<std::size_t> live = 0;
   Replacement replacement;  ///< What is in spare().

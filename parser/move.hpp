@@ -75,6 +75,9 @@ struct Move {
   bool fixed_feed = false;  ///< The feed override does not apply: to a tap or a probe.
   int m_code = 0;           ///< Of an `m_code` event: its key in ProgramSettings::m_codes.
   std::int64_t line = 0;
+  /// How many lines of the main file had been come to, up to this one: again in each pass of a
+  /// loop.
+  std::int64_t step = 0;
   Position start;
   Position end;
   /// Along X, Y and Z in mm/min; in degrees/min if only rotary axes move. The interpreter converts

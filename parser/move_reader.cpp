@@ -32,7 +32,7 @@ class MoveReader::Pipeline {
         navigator_(program_, machine.program.subprogram_folders, options.block_delete),
         reporter_(program_, navigator_.here(), std::move(sink)),
         parameters_(dialect_),
-        blocks_(navigator_, parameters_, dialect_, options.watched_line),
+        blocks_(navigator_, parameters_, dialect_, options.on_line),
         conventions_(dialect_, !set_dialect_, machine.program, reporter_),
         interpreter_(machine, options_, conventions_, parameters_, reporter_, moves_),
         check_(machine) {
@@ -51,7 +51,6 @@ class MoveReader::Pipeline {
 
   [[nodiscard]] Interpreter& interpreter() { return interpreter_; }
   [[nodiscard]] const Reporter& reporter() const { return reporter_; }
-  [[nodiscard]] const BlockStream& blocks() const { return blocks_; }
   [[nodiscard]] Dialect dialect() const { return dialect_; }
   [[nodiscard]] bool dialect_detected() const { return !set_dialect_; }
 
@@ -110,6 +109,7 @@ void MoveReader::Pipeline::interpret() {
       throw Fault(flaw, "give kerf a G-code program in plain text");
     }
     block_ = blocks_.next();
+    interpreter_.set_step(blocks_.step());
     if (block_ == nullptr) return reach_end_of_text();
     interpreter_.begin_block(*block_, blocks_.main_line());
     block_is_half_done_ = !moves_.empty();
@@ -149,6 +149,7 @@ void MoveReader::Pipeline::check_moves() {
 /// See ReaderOptions::scout_loops.
 void MoveReader::Pipeline::scout() {
   options_.scout_loops = false;
+  options_.on_line = nullptr;
   if (reporter_.error_count() > 0) return;
   Pipeline runner(program_, machine_, options_, [this](const Diagnostic& diagnostic) {
     if (diagnostic.severity == Severity::error) reporter_.relay(diagnostic);
@@ -224,7 +225,6 @@ std::int64_t MoveReader::warning_count() const { return pipeline_->reporter().wa
 Dialect MoveReader::dialect() const { return pipeline_->dialect(); }
 bool MoveReader::dialect_detected() const { return pipeline_->dialect_detected(); }
 std::string MoveReader::modes() const { return pipeline_->interpreter().modes(); }
-std::int64_t MoveReader::watched_visits() const { return pipeline_->blocks().watched_visits(); }
 const StoredOffsets& MoveReader::offsets() const { return pipeline_->interpreter().offsets(); }
 
 }  // namespace kerf

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -38,7 +39,8 @@ struct ReaderOptions {
   bool scout_loops = false;
   bool tolerance_overridden = false;  ///< By `--tolerance`, so that G64 P does not count.
   std::shared_ptr<const Restart> restart;
-  std::int64_t watched_line = 0;  ///< For MoveReader::watched_visits().
+  /// Told the number of each line that Move::step counts, as it is come to.
+  std::function<void(std::int64_t)> on_line;
 };
 
 /// Every move that it gives starts where the last one ended, uses only the machine's axes and
@@ -83,8 +85,6 @@ class MoveReader {
   [[nodiscard]] const StoredOffsets& offsets() const;
   /// Likewise, for a person: "G1 G17 G21 G90 G54 G64 F400".
   [[nodiscard]] std::string modes() const;
-  /// How often the reading has come to the watched line, which need not give a move.
-  [[nodiscard]] std::int64_t watched_visits() const;
 
  private:
   class Pipeline;

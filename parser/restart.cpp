@@ -22,16 +22,17 @@ struct Rereading {
   }
 };
 
-/// Counts the times that a program comes to one line.
-struct VisitCounter {
-  std::int64_t line;
-  std::int64_t visits = 0;
-  bool is_there = false;
-
-  void add(const Move& move) {
-    if (!std::exchange(is_there, move.line == line) && is_there) ++visits;
+/// The `line` and Move::step of a move as a place.
+ProgramPlace place_of(Rereading whole, std::int64_t line, std::int64_t step) {
+  ProgramPlace place{line, 0};
+  std::int64_t steps = 0;
+  whole.options.on_line = [&](std::int64_t reached) {
+    if (++steps <= step && reached == line) ++place.visit;
+  };
+  for (MoveReader reader = whole.open(); steps < step && reader.next() != nullptr;) {
   }
-};
+  return place;
+}
 
 struct Outline {
   double highest_z_mm = -unlimited;
@@ -47,36 +48,6 @@ Outline outline_of(const Rereading& whole) {
     }
   }
   return outline;
-}
-
-[[noreturn]] void refuse_visit(std::int64_t line, std::int64_t visits) {
-  if (visits == 0) throw ImpossibleRestart(fmt::format("the program never comes to line {}", line));
-  throw ImpossibleRestart(fmt::format("the program comes to line {} only {} time{}", line, visits,
-                                      visits == 1 ? "" : "s"));
-}
-
-/// Of the move on `line` that is the last of the first `moves`.
-ProgramPlace place_of_move(const Rereading& whole, std::int64_t line, std::int64_t moves) {
-  VisitCounter counter{line};
-  for (MoveReader reader = whole.open(); moves > 0; --moves) counter.add(*reader.next());
-  return {line, std::max<std::int64_t>(counter.visits, 1)};
-}
-
-/// `place` itself if its line gives moves. Else that of the next move to be run, which after a call
-/// or a jump may be anywhere in the file.
-ProgramPlace place_with_a_move(Rereading whole, ProgramPlace place) {
-  whole.options.watched_line = place.line;
-  MoveReader reader = whole.open();
-  std::int64_t next_line = 0;
-  std::int64_t moves = 0;
-  while (const Move* move = reader.next()) {
-    if (move->line == place.line) return place;
-    if (next_line != 0) continue;
-    ++moves;
-    if (reader.watched_visits() >= place.visit) next_line = move->line;
-  }
-  if (next_line == 0) refuse_visit(place.line, reader.watched_visits());
-  return place_of_move(whole, next_line, moves);
 }
 
 /// What the skipped moves leave behind.
@@ -111,20 +82,30 @@ struct History {
   }
 };
 
-/// Reads up to `plan.place`.
-History skip(const Rereading& whole, RestartPlan& plan) {
+/// Reads up to the first move that is run once the program has come to `place`. After a call or a
+/// jump that may be anywhere in the file.
+History skip(const Rereading& whole, ProgramPlace place, RestartPlan& plan) {
+  std::int64_t visits = 0;
+  std::int64_t steps_before = 0;
+  Rereading watched = whole;
+  watched.options.on_line = [&](std::int64_t line) {
+    if (line == place.line) ++visits;
+    if (visits < place.visit) ++steps_before;
+  };
   History history{.last = {.end = whole.options.start}};
-  VisitCounter counter{plan.place.line};
-  MoveReader reader = whole.open();
+  MoveReader reader = watched.open();
   for (; const Move* move = reader.next(); ++plan.restart.skipped_moves) {
-    counter.add(*move);
-    if (counter.visits == plan.place.visit) {
+    if (move->step > steps_before) {
+      plan.place = place_of(whole, move->line, move->step);
       plan.modes = reader.modes();
       return history;
     }
     history.add(*move, whole.machine);
   }
-  refuse_visit(counter.line, counter.visits);
+  throw ImpossibleRestart(visits == 0
+                              ? fmt::format("the program never comes to line {}", place.line)
+                              : fmt::format("the program comes to line {} only {} time{}",
+                                            place.line, visits, visits == 1 ? "" : "s"));
 }
 
 /// Begins the program a hair away, too little to upset an arc, and sees whether a cut follows.
@@ -226,9 +207,8 @@ RestartPlan plan_restart(const Program& program, const Machine& machine, ReaderO
   const Rereading whole{program, machine, options};
   const Outline outline = outline_of(whole);
   RestartPlan plan{.restart = {.began_at = began_at},
-                   .place = place_with_a_move(whole, place),
                    .safe_z_mm = std::max(outline.highest_z_mm, from[axis_z])};
-  const History history = skip(whole, plan);
+  const History history = skip(whole, place, plan);
   plan.entry = history.last;
   plan.descent_feed_per_min =
       history.plunge_feed_per_min > 0 ? history.plunge_feed_per_min : history.latest_feed_per_min;
@@ -242,14 +222,14 @@ Resumption place_to_restart(const Program& program, const Machine& machine, Read
   if (options.restart) options.start = options.restart->began_at;
   options.restart = nullptr;
   const Rereading whole{program, machine, options};
-  std::int64_t line = 1;
+  Move last;
   std::int64_t moves = 0;
   bool goes_back = false;
   for (MoveReader reader = whole.open(); const Move* move = reader.next();) {
-    line = move->line;
+    last = *move;
     if (moves++ == move_index || (goes_back = move->probe != Probe::none)) break;
   }
-  return {place_of_move(whole, line, moves), goes_back};
+  return {place_of(whole, last.line, last.step), goes_back};
 }
 
 }  // namespace kerf

@@ -138,7 +138,7 @@ void AxisServo::measure(const AxisFeedback& feedback) {
   const std::int64_t moved = origin_pulses_ + travel_since_origin(feedback) - register_.measured();
   register_.add_feedback(moved);
   // An open loop that stands for a moment has only lost steps, and makes them up.
-  if (closed_loop_ && moved != 0) jam_watch_.count(moved > 0, gap_pulses());
+  if (closed_loop_ && moved != 0) jam_watch_.count(static_cast<double>(moved), gap_pulses());
   if (released_) follow_up_.advance(register_);
 }
 
@@ -179,8 +179,9 @@ bool AxisServo::off_model() const {
   // Steps that are made up and never counted would otherwise walk an axis with a dead encoder away.
   const double gap = std::max(std::abs(gap_pulses()), std::abs(unanswered_pulses_));
   const double count_pulses = std::max(1.0, steps_per_count_);
-  return !released_ && (follower_.too_far(gap, model_.lag(), count_pulses) ||
-                        follower_.jammed(jam_watch_.missed(gap_pulses()), count_pulses));
+  return !released_ &&
+         (follower_.too_far(gap, model_.lag(), count_pulses) ||
+          follower_.jammed(jam_watch_.missed(gap_pulses(), count_pulses), count_pulses));
 }
 
 }  // namespace kerf

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 namespace kerf {
 
@@ -15,27 +16,30 @@ class JamWatch {
   /// Each period. `command` is unrounded, so that it moves in every period of a creep. The model
   /// can still be turning back when the command has already turned twice.
   void advance(double command, double modelled) {
-    if ((command - command_) * direction_ <= 0 || (modelled - modelled_) * direction_ < 0) {
-      direction_ = 0;
-    }
+    if ((command - command_) * run_ <= 0 || (modelled - modelled_) * run_ < 0) run_ = 0;
     command_ = command;
     modelled_ = modelled;
   }
 
   /// Each period in which the encoder has counted.
-  void count(bool upwards, double gap) {
-    direction_ = upwards ? 1 : -1;
-    behind_ = std::max(direction_ * gap, 0.0);
+  void count(double travel, double gap) {
+    run_ = travel * run_ > 0 ? run_ + travel : travel;
+    behind_ = std::max(forwards(gap), 0.0);
   }
 
-  /// How far the axis has fallen behind since it stopped dead under way.
-  [[nodiscard]] double missed(double gap) const { return direction_ * gap - behind_; }
+  /// How far the axis has fallen behind since it stopped dead under way. An encoder that stands on
+  /// an edge may give a count with no motion, so it takes three to be under way.
+  [[nodiscard]] double missed(double gap, double count_pulses) const {
+    return std::abs(run_) > 2.5 * count_pulses ? forwards(gap) - behind_ : 0;
+  }
 
  private:
+  [[nodiscard]] double forwards(double gap) const { return run_ > 0 ? gap : -gap; }
+
   double command_ = 0;
   double modelled_ = 0;
-  double direction_ = 0;  ///< Of the latest count; 0 once the command has stood or turned.
-  double behind_ = 0;     ///< At that count.
+  double run_ = 0;     ///< The travel since the axis or its command last stood or turned.
+  double behind_ = 0;  ///< At the latest count.
 };
 
 }  // namespace kerf

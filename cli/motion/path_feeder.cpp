@@ -9,12 +9,6 @@
 #include "cli/output/safe_text.hpp"
 
 namespace kerf {
-namespace {
-
-constexpr double least_queued_s = 0.5;  ///< How long the feeding thread may be away.
-constexpr double most_queued_s = 1;
-
-}  // namespace
 
 bool PathFeeder::Lead::plan_a_period(PlanScript& script, Index most_periods) {
   if (at_rest || std::ssize(periods) >= most_periods) return false;
@@ -56,7 +50,7 @@ const Move* PathFeeder::play() {
     catch_up_trail();
     follow_operator();
     // One period at a time, so that the operator is never kept waiting.
-    if (lead_.plan_a_period(script_, periods_in(most_queued_s))) continue;
+    if (lead_.plan_a_period(script_, 2 * controller_.queue_lead())) continue;
     if (queue_needs_more()) replace_queue(lead_, queued_end_, controls_.holding);
     controller_.wait();
   }
@@ -69,13 +63,10 @@ const Move* PathFeeder::play() {
   return trail_.event() ? &*trail_.event() : nullptr;
 }
 
-Index PathFeeder::periods_in(double time_s) const {
-  return std::llround(time_s / job_.machine().period_s);
-}
-
 bool PathFeeder::queue_needs_more() const {
   if (queued_to_rest_ || controller_.latest().starved) return false;
-  return lead_.at_rest || queued_end_ - trail_.waypoint_count() <= periods_in(least_queued_s);
+  return lead_.at_rest || refused_ ||
+         queued_end_ - trail_.waypoint_count() <= controller_.queue_lead();
 }
 
 bool PathFeeder::arrived() const {
@@ -107,27 +98,34 @@ void PathFeeder::follow_operator() {
   const bool holding = controller_.hold_requested() && (controls_.holding || loop.rate == 1);
   const OperatorControls wanted{holding, record_.feed_override()};
   if (wanted == controls_) return;
+  // Attempts take time, so the queue is topped up between them.
+  if (refused_ && holding == controls_.holding && queue_needs_more()) return;
+  const double began_s = loop.time_s;
   if (change_course(wanted)) {
     controls_ = wanted;
     change_delay_s_ = usual_change_delay_s;
-  } else {
-    script_.changes.discard_from(script_.changes.end() - 1);
-    change_delay_s_ = std::min(2 * change_delay_s_, longest_change_delay_s);
-    controller_.wait();
+    return;
   }
+  script_.changes.discard_from(script_.changes.end() - 1);
+  refused_ = true;
+  controller_.wait();
+  catch_up_trail();
+  change_delay_s_ = std::max(2 * (loop.time_s - began_s), usual_change_delay_s);
 }
 
 bool PathFeeder::change_course(const OperatorControls& controls) {
   constexpr Index fewest_periods = 5;  // The loop has already taken three from its queue.
   // A hold that cannot be planned in time is left to the loop's own brake.
   const double delay_s = controls.holding ? usual_change_delay_s : change_delay_s_;
-  const Index soonest = trail_.waypoint_count() + std::max(periods_in(delay_s), fewest_periods);
+  const Index delay =
+      std::max<Index>(std::llround(delay_s / job_.machine().period_s), fewest_periods);
+  const Index soonest = trail_.waypoint_count() + delay;
   const Index earlier = script_.changes.empty() ? 0 : script_.changes.back().waypoint;
   const Index agreed_end = std::min(std::max(soonest, earlier), queued_end_);
   script_.changes.append() = {agreed_end, controls};
 
   Lead changed{trail_};
-  changed.plan_up_to(script_, periods_in(least_queued_s));
+  changed.plan_up_to(script_, controller_.queue_lead() * 3 / 2);
   if (!replace_queue(changed, agreed_end, controls.holding)) return false;
   lead_ = std::move(changed);
   return true;
@@ -156,6 +154,7 @@ bool PathFeeder::replace_queue(const Lead& lead, Index agreed_end, bool is_hold)
   for (const PlannedPeriod& period : periods) record_.sent(period.setpoint);
   queued_end_ = lead.source.waypoint_count();
   queued_to_rest_ = lead.at_rest;
+  refused_ = false;
   return true;
 }
 

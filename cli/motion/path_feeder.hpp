@@ -1,7 +1,7 @@
 // Keeps the real-time loop supplied with planned path, and changes that when the operator steps in.
 //
 // The loop is never given path without a way to stop. Each queue that it gets ends in a rehearsed
-// hold, the fallback, and is replaced by a longer one half a second before that would begin. So a
+// hold, the fallback, and is replaced by a longer one well before that would begin. So a
 // planner that falls behind needs to do nothing for the machine to stop within its limits.
 //
 // The source that plans ahead is too far on to answer a hold or an override. A second one trails
@@ -49,7 +49,6 @@ class PathFeeder {
     void plan_up_to(PlanScript& script, Index most_periods);
   };
 
-  [[nodiscard]] Index periods_in(double time_s) const;
   [[nodiscard]] bool queue_needs_more() const;
   [[nodiscard]] bool arrived() const;
   bool advance_trail();
@@ -68,10 +67,10 @@ class PathFeeder {
   Index offset_ = 0;      ///< The controller's count of waypoints, less the sources'.
   Index queued_end_ = 0;  ///< As the sources count, and without the fallback.
   bool queued_to_rest_ = false;
-  /// How far ahead of the machine a change is made. It grows while the computer proves too slow.
+  bool refused_ = false;  ///< A change has come too late since the queue was last replaced.
+  /// How far ahead of the machine a change is made. It is more after one has come too late.
   double change_delay_s_ = usual_change_delay_s;
   static constexpr double usual_change_delay_s = 0.02;
-  static constexpr double longest_change_delay_s = 0.3;
 };
 
 }  // namespace kerf

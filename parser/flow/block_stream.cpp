@@ -1,16 +1,18 @@
 #include "parser/flow/block_stream.hpp"
 
+#include <utility>
+
 #include "parser/fault.hpp"
 
 namespace kerf::gcode {
 
 BlockStream::BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect,
-                         std::int64_t watched_line)
+                         std::function<void(std::int64_t)> on_line)
     : navigator_(navigator),
       parameters_(parameters),
       parser_(parameters, dialect),
       main_start_(navigator.after_here()),
-      watched_line_(watched_line) {}
+      on_line_(std::move(on_line)) {}
 
 Block* BlockStream::next() {
   Heading heading;
@@ -20,7 +22,10 @@ Block* BlockStream::next() {
     if (!line) break;
     const Cursor& here = navigator_.here();
     main_line_ = here.file == main_start_.file ? here.line : calls_.back().main_line;
-    if (here.line == watched_line_ && here.file == main_start_.file) ++watched_visits_;
+    if (here.file == main_start_.file) {
+      ++step_;
+      if (on_line_) on_line_(here.line);
+    }
     parser_.start(*line, heading);
     if (heading.keyword != Keyword::none && !run_statement(heading)) continue;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,7 +18,7 @@ namespace kerf::gcode {
 class BlockStream {
  public:
   BlockStream(Navigator& navigator, Parameters& parameters, Dialect dialect,
-              std::int64_t watched_line);
+              std::function<void(std::int64_t)> on_line);
 
   /// The next block, valid until the next call; null where the text ends. Throws Fault.
   Block* next();
@@ -29,8 +30,8 @@ class BlockStream {
 
   /// The line of the last block, or in another file the main program's line that called it.
   [[nodiscard]] std::int64_t main_line() const { return main_line_; }
-  /// How often that line of the main file has been come to, whatever is on it.
-  [[nodiscard]] std::int64_t watched_visits() const { return watched_visits_; }
+  /// See Move::step.
+  [[nodiscard]] std::int64_t step() const { return step_; }
 
  private:
   /// A branch or loop that is being run.
@@ -97,8 +98,8 @@ class BlockStream {
   Cursor main_start_;
   Block block_;
   std::int64_t main_line_ = 0;
-  std::int64_t watched_line_;
-  std::int64_t watched_visits_ = 0;
+  std::function<void(std::int64_t)> on_line_;
+  std::int64_t step_ = 0;
   std::vector<Structure> structures_;
   std::vector<Call> calls_;
   int percent_signs_ = 0;

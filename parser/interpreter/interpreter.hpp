@@ -28,6 +28,7 @@ class Interpreter final : public SystemParameters {
   Interpreter(const Machine& machine, const ReaderOptions& options, Conventions& conventions,
               const Parameters& parameters, Reporter& reporter, std::vector<Move>& output);
 
+  void set_step(std::int64_t step) { writer_.set_step(step); }
   void begin_block(Block& block, std::int64_t line);
   void finish_block(Block& block);
   void end_program(std::int64_t line);

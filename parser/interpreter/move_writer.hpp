@@ -24,6 +24,7 @@ class MoveWriter {
   // These hold for every move from now on.
   void set_line(std::int64_t line) { next_.line = line; }
   void set_path_mode(PathMode mode) { next_.path_mode = mode; }
+  void set_step(std::int64_t step) { next_.step = step; }
   void set_fixed_feed(bool fixed) { next_.fixed_feed = fixed; }
   void set_tolerance(std::optional<double> tolerance_mm) { next_.tolerance_mm = tolerance_mm; }
   [[nodiscard]] std::int64_t line_number() const { return next_.line; }

@@ -120,6 +120,14 @@ TEST_CASE("friction at starts and reversals is no jam, though it holds the axis 
   }
 }
 
+TEST_CASE("nor is a stray count while friction still holds the axis") {
+  Rig rig(fine_axis('x',
+                    "position_gain = 40\nmodel_gain = 1\nmodel_error = 0.03\n"
+                    "[simulation.x]\nfriction = 1") +
+          disturbance(0.02, "push = 'x'\ndistance = 0.001"));
+  CHECK(rig.move(0.1, 0.2));
+}
+
 TEST_CASE("a stepper with an encoder makes up lost steps, if it is told to") {
   const std::string loss = disturbance(0.1, "lose_steps = 'x'\nsteps = 15");
   for (const bool makes_up : {false, true}) {

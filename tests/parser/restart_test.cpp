@@ -110,6 +110,25 @@ TEST_CASE("a restart at a line with no move skips nothing that would run after i
   CHECK_THROWS_WITH((void)job.plan({11}), "the program never comes to line 11");
 }
 
+TEST_CASE("a pass of a loop counts, whether or not the line moves in it") {
+  const Restarting depths(
+      "#1 = 1\no1 repeat [3]\nG0 X0\nG1 Z[-#1] F60\nX20\n#1 = [#1 + 1]\no1 endrepeat");
+  CHECK(depths.plan({4}).restart.skipped_moves == 0);
+  CHECK(depths.plan({4, 2}).entry.end == Position{{20, 0, -1}});
+
+  const Restarting one_line("G91 F60\no1 repeat [3]\nG1 X10\no1 endrepeat");
+  const ProgramPlace third = place_to_restart(one_line.program, one_line.machine, {}, 2).place;
+  CHECK(third == ProgramPlace{4, 3});
+  CHECK(one_line.plan(third).entry.end[axis_x] == 20);
+
+  // Each of these moves is given only once its line has been read again.
+  const Restarting offset("G41.1 D2 G1 X10 F60\nG91\no1 repeat [3]\nX10\no1 endrepeat");
+  CHECK(offset.plan({5, 2}).entry.end == Position{{20, 1, 0}});
+  CHECK(place_to_restart(offset.program, offset.machine, {},
+                         offset.plan({5, 2}).restart.skipped_moves)
+            .place == ProgramPlace{5, 2});
+}
+
 TEST_CASE("a restart shows the modes that the program has set") {
   const Restarting job(
       "G0 X0 Y0 Z5\nG43.1 Z2\nG81 X1 Z-1 R1 F60\nX2\nG80 G41.1 D2\nG1 X20\nY20\nX0");
