@@ -58,7 +58,7 @@ class Controller {
   /// Swaps what is queued for at most queue_capacity() other waypoints. False, and nothing changes,
   /// if the loop has already passed the point where they differ. It collects no report.
   bool replace(const Replacement& replacement, std::span<const Waypoint> waypoints);
-  /// Promises to answer each hold with a replacement. The loop still brakes if none comes in 50 ms.
+  /// Promises to answer each hold with a replacement. The loop still brakes if none comes in time.
   void plan_holds(bool promised);
   /// For a hold, or for any stop that is not a fault.
   [[nodiscard]] bool hold_requested() const {

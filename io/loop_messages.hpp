@@ -36,6 +36,9 @@ struct Waypoint {
   Position tool_step;  ///< How far the tool is predicted to go. Needed if axes lag unequally.
 };
 
+/// How long the loop waits for a planned hold before it brakes by itself.
+inline constexpr double hold_patience_s = 0.08;
+
 /// Describes waypoints that are to take the place of those queued. Counts are of all ever sent.
 struct Replacement {
   std::int64_t first = 0;       ///< How many come before them. The loop has played that many.

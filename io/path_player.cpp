@@ -11,7 +11,7 @@ PathPlayer::PathPlayer(const Machine& machine, LoopChannel& channel, const Posit
     : channel_(channel),
       brake_(machine),
       balance_(machine),
-      patience_periods_(std::llround(0.05 / machine.period_s)) {
+      patience_periods_(std::llround(hold_patience_s / machine.period_s)) {
   restart_at(start);
 }
 

@@ -13,6 +13,12 @@ double braking_acceleration(const AxisSettings& axis, const Smoothing& smoothing
   return axis.max_velocity / std::max(smoothing.time_s, shortest_stop_s);
 }
 
+/// The most that can be taken from `left` in a period, if that is to fall by `fade` in each period
+/// after, and to reach 0 just as `left` does.
+double fades_with(double fade, double left) {
+  return std::sqrt(fade * fade / 4 + 2 * fade * left) - fade / 2;
+}
+
 /// Amounts by which the rate might be cut.
 struct CutRange {
   double low = 0;
@@ -73,9 +79,9 @@ PathBrake::Step PathBrake::advance(const Window& window, bool braking) {
 void PathBrake::brake(const Window& window) {
   rise_ = 0;
   // The cut is worked out as if the path were straight, so it is tried on the real one.
-  constexpr int tries = 20;
+  // A small miss must cost little, as whatever is taken back shows as jerk.
   double cut = std::min(possible_cut(window), rate_);
-  for (int tried = 0; tried < tries; ++tried, cut *= 0.8) {
+  for (double taken_back = 1e-4; taken_back < 1; cut *= 1 - taken_back, taken_back *= 1.5) {
     if (!keeps_acceleration(window, rate_ - cut)) continue;
     rate_ -= cut;
     return;
@@ -116,12 +122,23 @@ bool PathBrake::keeps_acceleration(const Window& window, double rate) const {
   });
 }
 
-double PathBrake::wanted_cut(const Position& velocity) const {
+double PathBrake::spare_braking(const Position& velocity, const Position& acceleration) const {
+  const double planned_speed = norm(velocity);
+  if (planned_speed < 1e-12) return unlimited;
+  double jerk = unlimited;
+  for (const Axis axis : all_axes) {
+    jerk = std::min(jerk, limits_[axis].jerk * planned_speed / std::abs(velocity[axis]));
+  }
+  const double braking = -dot(acceleration, velocity) / planned_speed;
+  const double most = fades_with(0.8 * jerk, norm(given_[0] - given_[1]));
+  return std::max(most - braking, 0.0) / planned_speed;
+}
+
+double PathBrake::wanted_cut(const Position& velocity, const Position& acceleration) const {
   double cut = most_cut_;
   if (std::isfinite(rate_jerk_)) {
-    // No more than can fade to nothing, period by period, just as the rate reaches 0.
-    const double fade = 0.8 * rate_jerk_;
-    cut = std::min(cut, std::sqrt(fade * fade / 4 + 2 * fade * rate_) - fade / 2);
+    cut =
+        std::min({cut, fades_with(0.8 * rate_jerk_, rate_), spare_braking(velocity, acceleration)});
   }
   for (const Axis axis : all_axes) {
     const double speed = std::abs(velocity[axis]);
@@ -149,7 +166,7 @@ double PathBrake::possible_cut(const Window& window) const {
       range.narrow(jerk[axis], next.velocity[axis], jerk_share * limits_[axis].jerk);
     }
     if (range.low <= range.high) {
-      return std::clamp(wanted_cut(next.velocity), range.low, range.high);
+      return std::clamp(wanted_cut(next.velocity, acceleration), range.low, range.high);
     }
   }
   return possible.low;

@@ -61,7 +61,9 @@ class PathBrake {
 
   [[nodiscard]] PathPoint point_at(const Window& window, double phase) const;
   [[nodiscard]] Position acceleration_to(const Position& command) const;
-  [[nodiscard]] double wanted_cut(const Position& velocity) const;
+  /// The cut that the plan's own braking leaves room for, if both are to fade out by the stop.
+  [[nodiscard]] double spare_braking(const Position& velocity, const Position& acceleration) const;
+  [[nodiscard]] double wanted_cut(const Position& velocity, const Position& acceleration) const;
   [[nodiscard]] double possible_cut(const Window& window) const;
   [[nodiscard]] bool keeps_acceleration(const Window& window, double rate) const;
   void brake(const Window& window);

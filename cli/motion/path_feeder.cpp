@@ -51,8 +51,13 @@ const Move* PathFeeder::play() {
     follow_operator();
     // One period at a time, so that the operator is never kept waiting.
     if (lead_.plan_a_period(script_, 2 * controller_.queue_lead())) continue;
-    if (queue_needs_more()) replace_queue(lead_, queued_end_, controls_.holding);
-    controller_.wait();
+    if (!queue_needs_more()) {
+      controller_.wait();
+      continue;
+    }
+    const double began_s = controller_.latest().time_s;
+    replace_queue(lead_, queued_end_, controls_.holding);
+    wait_after_planning(began_s);
   }
   controller_.plan_holds(false);
   // What a guard has cut off is still reported, so no hold may stand in its way.
@@ -103,20 +108,26 @@ void PathFeeder::follow_operator() {
   const double began_s = loop.time_s;
   if (change_course(wanted)) {
     controls_ = wanted;
-    change_delay_s_ = usual_change_delay_s;
     return;
   }
   script_.changes.discard_from(script_.changes.end() - 1);
   refused_ = true;
+  wait_after_planning(began_s);
+}
+
+void PathFeeder::wait_after_planning(double began_s) {
   controller_.wait();
   catch_up_trail();
-  change_delay_s_ = std::max(2 * (loop.time_s - began_s), usual_change_delay_s);
+  // The longest of late, since a change is planned much as a fallback is.
+  planning_s_ = std::max(controller_.latest().time_s - began_s, planning_s_ / 2);
 }
 
 bool PathFeeder::change_course(const OperatorControls& controls) {
+  constexpr double least_delay_s = 0.02;
   constexpr Index fewest_periods = 5;  // The loop has already taken three from its queue.
   // A hold that cannot be planned in time is left to the loop's own brake.
-  const double delay_s = controls.holding ? usual_change_delay_s : change_delay_s_;
+  const double delay_s =
+      std::clamp(2 * planning_s_, least_delay_s, controls.holding ? hold_patience_s : unlimited);
   const Index delay =
       std::max<Index>(std::llround(delay_s / job_.machine().period_s), fewest_periods);
   const Index soonest = trail_.waypoint_count() + delay;

@@ -54,6 +54,7 @@ class PathFeeder {
   bool advance_trail();
   void catch_up_trail();
   void follow_operator();
+  void wait_after_planning(double began_s);
   bool change_course(const OperatorControls& controls);
   bool replace_queue(const Lead& lead, Index agreed_end, bool is_hold);
 
@@ -67,10 +68,8 @@ class PathFeeder {
   Index offset_ = 0;      ///< The controller's count of waypoints, less the sources'.
   Index queued_end_ = 0;  ///< As the sources count, and without the fallback.
   bool queued_to_rest_ = false;
-  bool refused_ = false;  ///< A change has come too late since the queue was last replaced.
-  /// How far ahead of the machine a change is made. It is more after one has come too late.
-  double change_delay_s_ = usual_change_delay_s;
-  static constexpr double usual_change_delay_s = 0.02;
+  bool refused_ = false;   ///< A change has come too late since the queue was last replaced.
+  double planning_s_ = 0;  ///< How long this computer takes over a queue.
 };
 
 }  // namespace kerf
