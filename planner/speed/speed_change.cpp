@@ -1,6 +1,7 @@
 #include "planner/speed/speed_change.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "planner/vectors.hpp"
 
@@ -25,25 +26,27 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
             const Gentleness& gentleness) {
   constexpr double full_effort = 0.9;
   constexpr double rounding_mm = 1e-6;
+  constexpr double rounding_s = 1e-4;
   constexpr double margin = 1.01;  // So that rounding does not put the braking out of reach.
   double x = square(speed_mm_s);
-  double eased_mm = unlimited;
-  if (first < plan.end() && gentleness.easing_s < unlimited) {
-    eased_mm = plan[first].from_mm + speed_mm_s * gentleness.easing_s;
-    plan.cut(eased_mm, first);
-  }
+  double easing_s = gentleness.easing_s;
   Index index = first;
   for (; index < plan.end(); ++index) {
     const double target_x = square(plan[index].feed_at(factor));
     x = std::min(x, plan[index].ceiling_at(0));
     if (x <= target_x) break;
-    const double effort =
-        plan[index].from_mm + rounding_mm < eased_mm ? gentleness.effort : full_effort;
+    // The plan may slow down by itself, so the easing is counted in time, span by span.
+    const bool easing = easing_s > rounding_s;
+    if (easing)
+      plan.cut(plan[index].from_mm + std::min(std::sqrt(x) * easing_s, plan[index].length_mm),
+               index);
+    const double effort = easing ? gentleness.effort : full_effort;
     const double slope = effort * plan[index].brake_slope(0, x);
     if (x - slope * plan[index].length_mm < target_x) {
       plan.cut(plan[index].from_mm + (x - target_x) / slope + rounding_mm, index);
     }
     Span& span = plan.edit(index);
+    easing_s -= span.length_mm / std::sqrt(x);
     x -= slope * span.length_mm;
     // Left alone, the plan would brake late and hard. Where it must do so anyway, it may.
     if (x <= span.exit_x && slope > 0) span.max_slope = std::min(span.max_slope, margin * slope);
@@ -56,6 +59,8 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
 
 std::array<Gentleness, 11> ways_to_change_speed(double jerk_window_s) {
   const double window_s = 1.1 * jerk_window_s;  // Whole periods may make the filter longer.
+  // An effort this low must not last, or the stop would take seconds.
+  const double easing_s = std::max(2 * window_s, 0.04);
   return {{{0, 0.99},
            {0, 0.5, window_s},
            {window_s / 2, 0.95},
@@ -64,9 +69,9 @@ std::array<Gentleness, 11> ways_to_change_speed(double jerk_window_s) {
            {window_s, 0.7},
            {0, 0.45},
            {window_s, 0.45},
-           {window_s, 0.22},
-           {window_s, 0.1},
-           {window_s, 0.01}}};
+           {window_s, 0.22, easing_s},
+           {window_s, 0.1, easing_s},
+           {window_s, 0.01, easing_s}}};
 }
 
 void plan_hold(SpeedPlan& plan, const Interpolator& present, const Gentleness& gentleness) {

@@ -74,6 +74,23 @@ TEST_CASE("wherever a hold, a resume or an override comes, it acts within 100 ms
   }
 }
 
+TEST_CASE("a hold among sharp corners is over within a quarter of a second") {
+  Scenario scenario{smooth_machine()};
+  scenario.feed_per_min = 6000;
+  for (int point = 1; point <= 12; ++point) {
+    const double radius = point % 2 == 0 ? 8 : 2 + 0.4 * point;
+    scenario.line({radius * std::cos(0.5 * point), radius * std::sin(0.5 * point)});
+  }
+  scenario.line({200});
+  for (std::size_t period = 5; period < 1500; period += 7) {
+    CAPTURE(period);
+    const double time_s = 0.001 * static_cast<double>(period);
+    scenario.actions = {{time_s, Kind::hold}, {time_s + 0.3, Kind::resume}};
+    // From 100 mm/s, braking alone takes 0.12 s.
+    CHECK(record(scenario).held.at(period + 250));
+  }
+}
+
 TEST_CASE("an override scales the feed, but no rapid or axis beyond its limit") {
   Scenario scenario{smooth_machine()};
   scenario.feed_per_min = 2400;
