@@ -1,8 +1,8 @@
 // Keeps the real-time loop supplied with planned path, and changes that when the operator steps in.
 //
 // The loop is never given path without a way to stop. Each queue that it gets ends in a rehearsed
-// hold, the fallback, and is replaced by a longer one well before that would begin. So a
-// planner that falls behind needs to do nothing for the machine to stop within its limits.
+// hold, the fallback, and is replaced by a longer one well before that would begin. So a planner
+// that falls behind needs to do nothing for the machine to stop within its limits.
 //
 // The source that plans ahead is too far on to answer a hold or an override. A second one trails
 // it, at the waypoint being played. A copy of that is given the change a few periods on:
@@ -10,8 +10,7 @@
 //          trail                              lead
 //   ... -----+------+------------------+--------+     what is planned
 //                   |                  '--.           the fallback of the queue that is playing
-//                   '----------------+--.             after a change: the new lead, and its
-//                   fallback
+//                   '----------------+--.             after a change: a new lead and fallback
 #pragma once
 
 #include <deque>

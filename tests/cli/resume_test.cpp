@@ -1,0 +1,50 @@
+// --from-line, and the command that an interrupted run prints.
+#include <cmath>
+
+#include "workshop.hpp"
+
+namespace kerf {
+namespace {
+
+TEST_CASE_FIXTURE(Workshop, "the command that an interrupted run prints finishes the part") {
+  // Relative to wherever it begins, so that a restart from the wrong place would show.
+  write_program("it's a part.nc", "G91 G0 Z5\nM3 S900\nG1 Z-6 F600\nX20\nY20\nX-5");
+  write("m.toml", read("lag.toml") + "[[simulation.event]]\ntime = 3.7\ninput = \"estop\"\n");
+  const Text said = expect(4, "kerf run it*.nc --machine m.toml --start X7 --format=json").err;
+  const std::string command = said.substr(said.find("to resume: ") + 11);
+  CHECK_HAS(Text{command}, "--from-line 6 --began-at X7,Y0,Z0 --start X27,");
+
+  write("m.toml", read("lag.toml"));
+  const Outcome resumed = expect(0, command);
+  CHECK_HAS(resumed.err, "G91 G54 G64 F600 T0 S900 M3 M9");
+  CHECK_HAS(resumed.err, "up to Z5.000, across, and down at 600 mm/min to X27.000 Y0.000 Z-1.000");
+  CHECK(resumed.out.number_at("/cut_length_mm") == doctest::Approx(6 + 20 + 5));
+  CHECK(std::abs(resumed.out.number_at("/end/x") - 22) < 0.002);
+  CHECK(std::abs(resumed.out.number_at("/end/y") - 20) < 0.002);
+}
+
+TEST_CASE_FIXTURE(Workshop, "a run that stops in or after a probe move is resumed at that move") {
+  write_program("part.nc", "G1 X10 F600\nG38.2 Z-20\nG1 X50");
+  for (const char* time_s : {"1.5", "3"}) {
+    write("m.toml", read("lag.toml") + "[simulation.z]\nprobe_below = -10\n" +
+                        "[[simulation.event]]\ninput = 'estop'\ntime = " + time_s);
+    const Outcome stopped = expect(4, "kerf run part.nc --machine m.toml --format csv");
+    CHECK_HAS(stopped.err, "--from-line 3 ");
+    CHECK(stopped.err.has("probe again") == (time_s == std::string("3")));
+    CHECK(stopped.out.rows().at(0).at("length_mm") == "10");
+  }
+}
+
+TEST_CASE_FIXTURE(Workshop, "a restart that is in doubt moves nothing") {
+  write_program("part.nc", "G92 X0\nG1 X10 F600\nX20");
+  CHECK_HAS(expect(2, "kerf run part.nc --machine lag.toml --from-line 4 --strict").err,
+            "--began-at");
+  CHECK_HAS(expect(2, "kerf run part.nc --machine lag.toml --from-line 40").err,
+            "never comes to line 40");
+  CHECK_HAS(expect(2, "kerf run part.nc --machine lag.toml --from-line N40").err, "not its N word");
+  CHECK_HAS(expect(2, "kerf run part.nc --machine lag.toml --from-line 4 --began-at Z900").err,
+            "outside the travel");
+}
+
+}  // namespace
+}  // namespace kerf
