@@ -37,9 +37,10 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, double factor,
     if (x <= target_x) break;
     // The plan may slow down by itself, so the easing is counted in time, span by span.
     const bool easing = easing_s > rounding_s;
-    if (easing)
+    if (easing) {
       plan.cut(plan[index].from_mm + std::min(std::sqrt(x) * easing_s, plan[index].length_mm),
                index);
+    }
     const double effort = easing ? gentleness.effort : full_effort;
     const double slope = effort * plan[index].brake_slope(0, x);
     if (x - slope * plan[index].length_mm < target_x) {

@@ -44,8 +44,9 @@ void GuestRouter::prepare(const std::string& program) const {
   write();
   write_file("part.nc", "G21 G90 G17 M3\n" + program + "\nM2\n");
   std::filesystem::remove_all("state");
-  for (const int line : {limit_line, start_line, encoder_a_line, encoder_b_line})
+  for (const int line : {limit_line, start_line, encoder_a_line, encoder_b_line}) {
     pull_line(line, false);
+  }
   KerfProcess({"position", "--set", "X0 Y0 Z0"}).expect(0);
   start_pin_record();
 }
