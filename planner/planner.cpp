@@ -79,6 +79,7 @@ class Planner::Pipeline {
       if (!starved_) {
         rehearsal_.forget_taken();
         starved_ = !rehearsal_.run();
+        if (rehearsal_.trial_failed()) return false;
         if (rehearsal_.has_ready()) return true;
       }
       if (!shaper_.has_span()) break;
@@ -123,10 +124,13 @@ class Planner::Pipeline {
     rehearsal_.set_holding(wanted_.holding);
     if (!rehearsal_.resume_rehearsing()) return false;
     starved_ = false;
-    rehearse();
     constexpr int most_rounds = 30;
-    return rehearsal_.failures() == fallback_->failures() ||
-           (wanted_.holding && failed_rounds_ >= most_rounds);
+    if (wanted_.holding && failed_rounds_ >= most_rounds) return true;
+    // The machine is waiting, and another way is likelier to work than a long run of repairs.
+    constexpr int first_attempts = 3;
+    rehearsal_.begin_trial(first_attempts + failed_rounds_);
+    rehearse();
+    return rehearsal_.end_trial();
   }
 
   std::shared_ptr<const Dynamics> dynamics_;  ///< The parts point to it, in a copy too.

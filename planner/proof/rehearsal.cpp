@@ -83,6 +83,7 @@ bool Rehearsal::step() {
     // At rest there may be no next period to show that it is over.
     const bool over = breach_.last_sample < latest || at_rest;
     if (over || latest - breach_.first_sample >= longest_breach_periods_) repair();
+    return !trial_failed();
   }
   return true;
 }
@@ -143,7 +144,9 @@ void Rehearsal::record(Index periods, const Measurement& measurement) {
 }
 
 void Rehearsal::repair() {
-  constexpr int most_attempts = 40;
+  constexpr int usual_attempts = 40;
+  const int most_attempts =
+      trial_ ? std::min(trial_->most_attempts, usual_attempts) : usual_attempts;
   const double breach_mm = samples_[breach_.first_sample].setpoint.progress_mm;
   const Attempt attempt =
       attempts_.begin(breach_, breach_mm, samples_[breach_.last_sample].setpoint.progress_mm);
@@ -167,7 +170,7 @@ void Rehearsal::repair() {
   }
   breach_ = {};
   excused_mm_ = attempts_.furthest_mm();
-  ++failures_;
+  if (trial_) trial_->failed = true;
 }
 
 void Rehearsal::save_checkpoint() {
@@ -188,6 +191,7 @@ void Rehearsal::restore(Index checkpoint) {
     meters_[meter].rewind(saved.marks[meter]);
   }
   samples_.discard_from(saved.sample);
+  ready_end_ = std::min(ready_end_, saved.sample);
   checkpoints_.discard_from(checkpoint + 1);
   breach_ = {};
 }

@@ -7,6 +7,8 @@
 // can be repaired without touching what was released.
 #pragma once
 
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include "planner/proof/error_meter.hpp"
@@ -44,14 +46,22 @@ class Rehearsal {
   bool resume_rehearsing();
   void set_holding(bool holding) { holding_ = holding; }
 
-  /// How many breaches it had to let stand.
-  [[nodiscard]] Index failures() const { return failures_; }
+  /// Until end_trial(), a breach that so many repairs do not mend ends the rehearsal.
+  void begin_trial(int most_attempts) { trial_ = {most_attempts}; }
+  /// Returns whether there was no such breach.
+  bool end_trial() { return !std::exchange(trial_, std::nullopt)->failed; }
+  [[nodiscard]] bool trial_failed() const { return trial_ && trial_->failed; }
 
  private:
   struct Checkpoint {
     Index sample = 0;
     VirtualMachine machine;
     std::vector<ErrorMeter::Mark> marks;
+  };
+
+  struct Trial {
+    int most_attempts = 0;
+    bool failed = false;
   };
 
   bool step();
@@ -83,7 +93,7 @@ class Rehearsal {
   Breach breach_;
   Attempts attempts_;
   double excused_mm_ = -1;  ///< Breaches up to here could not be repaired.
-  Index failures_ = 0;
+  std::optional<Trial> trial_;
 };
 
 }  // namespace kerf

@@ -43,6 +43,17 @@ TEST_CASE("the error is not reported low where the tool or the path doubles back
   }
 }
 
+TEST_CASE("a hold that has to be made regardless still keeps the limits") {
+  for (const auto& [seed, hold_s] : {std::pair{5118, 0.137}, {2753, 0.822}}) {
+    Scenario scenario = random_scenario(seed);
+    scenario.actions = {{hold_s, OperatorAction::Kind::hold},
+                        {hold_s + 3, OperatorAction::Kind::resume}};
+    const std::string faults = broken_promises(scenario, record(scenario));
+    INFO(faults);
+    CHECK(faults.find("reaches") == std::string::npos);
+  }
+}
+
 TEST_CASE("on random machines a hold begins within 100 ms, and brings the tool to rest") {
   for (const std::uint64_t seed : seeds(5)) {
     Scenario scenario = random_scenario(seed);
