@@ -3,12 +3,11 @@
 
 #include <array>
 #include <cmath>
-#include <stdexcept>
 #include <string>
 
-#include "parser/move_reader.hpp"
 #include "planner/support/frechet.hpp"
 #include "planner/support/verdict.hpp"
+#include "programs.hpp"
 
 namespace kerf::test {
 namespace {
@@ -23,15 +22,6 @@ constexpr std::array races{
     Race{"pocket", 36.225, "0.020-0.021"},  Race{"stars", 25.071, "0.020-0.021"},
     Race{"arcs", 25.508, "0.020-0.021"},    Race{"chords", 11.274, "0.020-0.021"},
     Race{"surface", 16.055, "0.020-0.021"}, Race{"profile", 24.909, "0.030"}};
-
-Scenario read_scenario(const std::string& name, const Machine& machine) {
-  Scenario scenario{machine};
-  const Program program = Program::open(KERF_BENCH_DIR "/programs/" + name + ".nc");
-  MoveReader reader(program, machine, {},
-                    [](const Diagnostic& fault) { throw std::runtime_error(fault.message); });
-  while (const Move* move = reader.next()) scenario.moves.push_back(*move);
-  return scenario;
-}
 
 /// Returns whether every plan kept its promises.
 bool race_on(const char* title, const Machine& machine) {
