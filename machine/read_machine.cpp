@@ -120,8 +120,12 @@ Machine read_machine(MachineFile& file) {
   return machine;
 }
 
+double damped_loop_gain(double drive_lag_s, double period_s) {
+  return damped_gain_times_lag / (drive_lag_s + period_s);
+}
+
 double damped_model_gain(double position_gain, double drive_lag_s, double period_s) {
-  return std::max(0.0, damped_gain_times_lag / (drive_lag_s + period_s) / position_gain - 1);
+  return std::max(0.0, damped_loop_gain(drive_lag_s, period_s) / position_gain - 1);
 }
 
 double loop_overshoot(const AxisSettings& axis, double model_gain, double period_s) {

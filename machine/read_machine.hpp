@@ -27,6 +27,9 @@ double loop_overshoot(const AxisSettings& axis, double model_gain, double period
 /// The model's loop never quite diverges, but a real one that rings more has no margin left.
 inline constexpr double most_loop_overshoot = 1.0 / 3;
 
+/// The stiffest gain, per second, with which a loop does not ring.
+double damped_loop_gain(double drive_lag_s, double period_s);
+
 /// The `model_gain` with which a loop meets a disturbance as stiffly as it can without ringing.
 double damped_model_gain(double position_gain, double drive_lag_s, double period_s);
 

@@ -2,9 +2,11 @@
 // told. docs/simulation.md explains every key.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "machine/axes.hpp"
@@ -57,6 +59,10 @@ struct SimulationSettings {
   std::vector<SimulatedEvent> events;  ///< In order of time.
   MasterScript master;
   WheelScript wheel;
+
+  [[nodiscard]] bool scripts_input(std::string_view name) const {
+    return std::ranges::count(events, name, &SimulatedEvent::input) > 0;
+  }
 };
 
 }  // namespace kerf

@@ -41,12 +41,11 @@ AxisServo::AxisServo(const Machine& machine, Axis axis) {
   backlash_ = BacklashTakeUp(servo.backlash, settings, machine.period_s);
 
   // Neither window can be finer than the feedback.
-  const double count_pulses = std::max(1.0, steps_per_count_);
   const double window =
       servo.in_position.value_or(machine.tolerance_mm / machine.mm_per_unit(axis));
   const double alarm = servo.following_error.value_or(default_following_error(settings));
-  in_position_pulses_ = std::max(window * steps_per_unit_, count_pulses);
-  following_error_pulses_ = std::max(alarm * steps_per_unit_, 2 * count_pulses);
+  in_position_pulses_ = std::max(window * steps_per_unit_, count_pulses());
+  following_error_pulses_ = std::max(alarm * steps_per_unit_, 2 * count_pulses());
 }
 
 void AxisServo::set_position(double position, const AxisFeedback& feedback) {
@@ -108,7 +107,7 @@ double AxisServo::closed_loop_drive(std::int64_t command_step, double gap) {
   if (command_step == 0 && std::abs(error) < steps_per_count_ / 2 + 0.5) return 0;
   const double drive =
       law_.drive(error, static_cast<double>(command_step)) + follower_.correction(gap);
-  return push_limit_.pass(drive, error, command_step != 0, std::max(1.0, steps_per_count_));
+  return push_limit_.pass(drive, error, command_step != 0, count_pulses());
 }
 
 void AxisServo::make_up_steps(double gap) {
@@ -178,10 +177,9 @@ bool AxisServo::following_error() const {
 bool AxisServo::off_model() const {
   // Steps that are made up and never counted would otherwise walk an axis with a dead encoder away.
   const double gap = std::max(std::abs(gap_pulses()), std::abs(unanswered_pulses_));
-  const double count_pulses = std::max(1.0, steps_per_count_);
   return !released_ &&
-         (follower_.too_far(gap, model_.lag(), count_pulses) ||
-          follower_.jammed(jam_watch_.missed(gap_pulses(), count_pulses), count_pulses));
+         (follower_.too_far(gap, model_.lag(), count_pulses()) ||
+          follower_.jammed(jam_watch_.missed(gap_pulses(), count_pulses()), count_pulses()));
 }
 
 }  // namespace kerf

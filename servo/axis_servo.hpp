@@ -83,6 +83,8 @@ class AxisServo {
   [[nodiscard]] double closed_loop_drive(std::int64_t command_step, double gap);
   void make_up_steps(double gap);
   [[nodiscard]] double step_target() const;
+  /// The least move that the feedback can show.
+  [[nodiscard]] double count_pulses() const { return std::max(1.0, steps_per_count_); }
   [[nodiscard]] double gap_pulses() const {
     return static_cast<double>(register_.content()) - model_.lag();
   }

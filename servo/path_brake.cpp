@@ -6,6 +6,9 @@
 namespace kerf {
 namespace {
 
+/// Of the jerk limit, with which braking is planned to fade out.
+constexpr double fading_share = 0.8;
+
 /// An axis with no acceleration limit relies on its smoothing, so it stops in that time.
 double braking_acceleration(const AxisSettings& axis, const Smoothing& smoothing) {
   constexpr double shortest_stop_s = 0.02;
@@ -130,15 +133,15 @@ double PathBrake::spare_braking(const Position& velocity, const Position& accele
     jerk = std::min(jerk, limits_[axis].jerk * planned_speed / std::abs(velocity[axis]));
   }
   const double braking = -dot(acceleration, velocity) / planned_speed;
-  const double most = fades_with(0.8 * jerk, norm(given_[0] - given_[1]));
+  const double most = fades_with(fading_share * jerk, norm(given_[0] - given_[1]));
   return std::max(most - braking, 0.0) / planned_speed;
 }
 
 double PathBrake::wanted_cut(const Position& velocity, const Position& acceleration) const {
   double cut = most_cut_;
   if (std::isfinite(rate_jerk_)) {
-    cut =
-        std::min({cut, fades_with(0.8 * rate_jerk_, rate_), spare_braking(velocity, acceleration)});
+    cut = std::min(
+        {cut, fades_with(fading_share * rate_jerk_, rate_), spare_braking(velocity, acceleration)});
   }
   for (const Axis axis : all_axes) {
     const double speed = std::abs(velocity[axis]);

@@ -58,7 +58,7 @@ double stroke_from(double position, double distance, const Machine& machine, Axi
 std::string settings_text(const DriveFit& fit, const Machine& machine, Axis axis) {
   constexpr double usual_gain = 40;
   const AxisSettings& settings = machine.axes[axis];
-  const double gain = std::clamp(0.5 / (fit.lag_s + machine.period_s), 1.0,
+  const double gain = std::clamp(damped_loop_gain(fit.lag_s, machine.period_s), 1.0,
                                  settings.position_gain.value_or(usual_gain));
   std::string text = fmt::format(
       "# {} has a lag of {:.2f} ms and a dead band of {:.3f} {}/s.\n[axis.{}]\n"

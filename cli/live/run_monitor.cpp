@@ -76,12 +76,13 @@ void RunMonitor::observe(const LoopReport& report, std::int64_t line) {
   travelled_mm_ += linear_norm(report.tool.position - status_.position);
   status_.position = report.tool.position;
   if (keys_ && keys_->active()) take_keys();
+  if (!prediction_ || phase_ == Phase::preparing) return;
 
   const bool is_due =
       report.time_s - status_.time_s > status_interval_s - job_.machine().period_s / 2;
   const std::string_view state = state_of(report);
   const bool is_news = state != status_.state && state != "moving" && state != "idle";
-  if (prediction_ && phase_ != Phase::preparing && (is_due || is_news)) publish(report);
+  if (is_due || is_news) publish(report);
 }
 
 std::string_view RunMonitor::state_of(const LoopReport& report) const {
@@ -101,11 +102,13 @@ void RunMonitor::follow_line(std::int64_t line) {
 }
 
 void RunMonitor::take_keys() {
+  constexpr int least_percent = static_cast<int>(100 * OperatorControls::least_override);
+  constexpr int most_percent = static_cast<int>(100 * OperatorControls::most_override);
   int& percent = status_.override_percent;
   for (const char key : connection_.console().take_keys()) {
     if (key == ' ') connection_.hold();
-    if (key == '+') percent = std::min(percent + 10, 200);
-    if (key == '-') percent = std::max(percent - 10, 10);
+    if (key == '+') percent = std::min(percent + 10, most_percent);
+    if (key == '-') percent = std::max(percent - 10, least_percent);
     if (key == '=') percent = 100;
   }
 }

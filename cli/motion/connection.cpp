@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <cstring>
 #include <exception>
 
@@ -131,10 +130,8 @@ void Connection::prepare_real_time_thread() {
 }
 
 std::string Connection::way_to_continue() const {
-  const std::vector<SimulatedEvent>& events = machine_.simulation.events;
-  const bool has_button = simulated_
-                              ? std::ranges::count(events, "start", &SimulatedEvent::input) > 0
-                              : wiring_.mask(Signal::start) != 0;
+  const bool has_button =
+      simulated_ ? machine_.simulation.scripts_input("start") : wiring_.mask(Signal::start) != 0;
   if (!console_.present()) return has_button ? "the start button" : "";
   return has_button && !simulated_ ? "Enter or the start button" : "Enter";
 }

@@ -4,7 +4,6 @@
 #include <spawn.h>
 #include <sys/wait.h>
 
-#include <algorithm>
 #include <csignal>
 
 #include "io/clock.hpp"
@@ -75,13 +74,10 @@ void await_input(int number, const Machine& machine, const Connection& connectio
                  Controller& controller) {
   const DeclaredMCode& code = machine.program.m_codes.at(number);
   const std::string name = "inputs." + code.signal;
-  const std::vector<SimulatedEvent>& events = machine.simulation.events;
   // A simulation that does not script the input stands for a machine on which it comes.
-  if (connection.simulated() && std::ranges::count(events, name, &SimulatedEvent::input) == 0) {
-    return;
-  }
+  if (connection.simulated() && !machine.simulation.scripts_input(name)) return;
   const double timeout_s = connection.hurried() && std::isinf(code.timeout_s)
-                               ? events.back().time_s + 1
+                               ? machine.simulation.events.back().time_s + 1
                                : code.timeout_s;
   const Guard awaited{connection.wiring().input_named(name), code.on};
   const auto has_come = [&] {

@@ -67,8 +67,9 @@ void Dynamics::set_limits(const Machine& machine) {
 
     // The limits are the tool's, so an axis that overshoots its command is given less.
     const ImpulseResponse response = axis_response(settings, period_s);
-    const double scale = machine.mm_per_unit(axis) / peak_gain_of(response);
-    overshoots = overshoots || peak_gain_of(response) > overshooting_gain;
+    const double peak_gain = peak_gain_of(response);
+    const double scale = machine.mm_per_unit(axis) / peak_gain;
+    overshoots = overshoots || peak_gain > overshooting_gain;
     // Full speed within a hundredth of a period is as good as no limit, once sampled.
     const double sudden = 100 * settings.max_velocity / period_s;
     max_acceleration[axis] = std::min(settings.max_acceleration, sudden) * scale;
