@@ -7,6 +7,10 @@ namespace {
 
 const std::string run_part = "kerf run part.nc --machine lag.toml ";
 
+/// Runs session.sh on a terminal, at which keys.sh types.
+const std::string type_keys_into_session =
+    "bash keys.sh | script -qec 'exec bash session.sh' /dev/null";
+
 /// A shell function that waits, for a minute at most, until `events` has a line like its argument.
 const std::string define_await =
     "await() { while ((SECONDS < 60)); do grep -qsE \"$1\" events && return; sleep 0.02; done; "
@@ -67,7 +71,7 @@ TEST_CASE_FIXTURE(Workshop, "keys hold, resume and override a run, and the termi
     await '"end"')");
   write("session.sh", "trap : INT; stty -g >before; " + run_part +
                           "--realtime --events >events; echo $? >status; stty -g >after");
-  const Text screen = expect(0, "bash keys.sh | script -qec 'exec bash session.sh' /dev/null").out;
+  const Text screen = expect(0, type_keys_into_session).out;
   CHECK(read("status") == "130\n");
   CHECK_HAS(screen, "F300 50%  error 0.000  X");
   CHECK_HAS(screen, "HELD  line 2");
@@ -96,7 +100,7 @@ TEST_CASE_FIXTURE(Workshop, "events say what a run waits for, and count the time
     while ((SECONDS < 60)) && ! tail -n 1 events | grep -q '"waiting"'; do sleep 0.02; done
     printf '\n'; await '"end"')");
   write("session.sh", run_part + "--realtime --events >events");
-  const Text screen = expect(0, "bash keys.sh | script -qec 'exec bash session.sh' /dev/null").out;
+  const Text screen = expect(0, type_keys_into_session).out;
   CHECK(screen.count("line 3: paused; press Enter") == 2);
   const auto events = read("events").lines();
   CHECK(events.at(events.size() - 2).text_at("/state") == "finished");

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "peak_derivative.hpp"
 #include "workshop.hpp"
 
 namespace kerf {
@@ -44,28 +45,14 @@ struct RunShop : Workshop {
     return values;
   }
 
-  /// Of the command for X and Y, in mm/s³.
-  [[nodiscard]] double peak_jerk(const std::string& trace) const {
-    double peak = 0;
-    for (const std::size_t column : {2, 3}) {
-      const std::vector<double> at = trace_column(trace, column);
-      for (std::size_t k = 3; k < at.size(); ++k) {
-        peak = std::max(peak, std::abs(at[k] - 3 * at[k - 1] + 3 * at[k - 2] - at[k - 3]) * 1e9);
-      }
-    }
-    return peak;
-  }
+  /// Of the command for X and Y, in mm/s² and mm/s³.
+  [[nodiscard]] double peak_acceleration(const std::string& trace) const { return peak(trace, 2); }
+  [[nodiscard]] double peak_jerk(const std::string& trace) const { return peak(trace, 3); }
 
-  /// Of the command for X and Y, in mm/s².
-  [[nodiscard]] double peak_acceleration(const std::string& trace) const {
-    double peak = 0;
-    for (const std::size_t column : {2, 3}) {
-      const std::vector<double> at = trace_column(trace, column);
-      for (std::size_t k = 2; k < at.size(); ++k) {
-        peak = std::max(peak, std::abs(at[k] - 2 * at[k - 1] + at[k - 2]) * 1e6);
-      }
-    }
-    return peak;
+ private:
+  [[nodiscard]] double peak(const std::string& trace, int order) const {
+    return std::max(peak_derivative(trace_column(trace, 2), order, 0.001),
+                    peak_derivative(trace_column(trace, 3), order, 0.001));
   }
 };
 

@@ -122,11 +122,7 @@ TEST_CASE("an absolute encoder that is unplugged is a fault at the fourth frame"
   const AbsoluteSlide slide(120, "G1 X130 F300");
   KerfProcess kerf({"run", "part.nc"});
   slide.wait_until_x_passes(120.05);
-  Nanoseconds unplugged_at = 0;
-  with_the_cpu([&] {
-    slide.set("unplugged", 1);
-    unplugged_at = monotonic_now();
-  });
+  const Nanoseconds unplugged_at = slide.switch_on("unplugged");
   kerf.expect(4, "the absolute encoder of X does not answer");
   const Nanoseconds delay = SlideRecord().enable.falls.at(0) - unplugged_at;
   CHECK(delay >= 3 * servo_period);

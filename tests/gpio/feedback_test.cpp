@@ -55,11 +55,7 @@ TEST_CASE("a jam in mid-move trips the alarm after a fifth of model_error of tra
       .prepare("M3\nG1 X5 F120");
   KerfProcess kerf({"run", "part.nc"});
   bench.wait_until_past(0.2);
-  Nanoseconds jammed_at = 0;
-  with_the_cpu([&] {
-    bench.set("jammed", 1);
-    jammed_at = monotonic_now();
-  });
+  const Nanoseconds jammed_at = bench.switch_on("jammed");
   kerf.expect(4, "from where its lag should put it");
   const SlideRecord record;
   const Nanoseconds off_at = record.enable.falls.at(0);

@@ -28,6 +28,15 @@ void TestBench::set(const std::string& control, std::int64_t value) const {
   write_file(folder_ + control, std::to_string(value));
 }
 
+Nanoseconds TestBench::switch_on(const std::string& control) const {
+  Nanoseconds switched_at = 0;
+  with_the_cpu([&] {
+    set(control, 1);
+    switched_at = monotonic_now();
+  });
+  return switched_at;
+}
+
 std::string TestBench::read(const std::string& file) const { return read_file(folder_ + file); }
 
 double TestBench::position_mm() const { return std::stod(read("position_pm")) / 1e9; }

@@ -24,6 +24,8 @@ class TestBench {
 
   /// test_bench/controls.c lists the names.
   void set(const std::string& control, std::int64_t value) const;
+  /// Sets `control` to 1, and returns when. kerf cannot run between the two.
+  [[nodiscard]] Nanoseconds switch_on(const std::string& control) const;
   [[nodiscard]] std::string read(const std::string& file) const;
 
   /// Where the slide truly is.

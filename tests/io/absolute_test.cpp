@@ -5,6 +5,7 @@
 
 #include "disturbance.hpp"
 #include "io/step_loop.hpp"
+#include "peak_derivative.hpp"
 
 namespace kerf {
 namespace {
@@ -104,10 +105,7 @@ TEST_CASE("a scale that slips is given up without a jolt, and the axis stops or 
     CHECK(std::abs(rig.table() - rig.last().command[axis_x]) <= 0.005);
     CHECK((rig.table() > 19.9) == carries_on);
     // Acting on the slip would change the speed by 0.5 mm × 240/s = 120 mm/s in one period.
-    double jolt = 0;
-    for (std::size_t k = 2; k < table.size(); ++k) {
-      jolt = std::max(jolt, std::abs(table[k] - 2 * table[k - 1] + table[k - 2]) / 0.001);
-    }
+    const double jolt = peak_derivative(table, 2, 0.001) * 0.001;
     CHECK(jolt < 4);
   }
 }

@@ -4,7 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "rig.hpp"
+#include "disturbance.hpp"
+#include "peak_derivative.hpp"
 #include "servo/pilot/jog_pilot.hpp"
 
 namespace kerf {
@@ -22,22 +23,15 @@ struct JogRig : Rig {
   JogRig(const JogRig&) = delete;
   JogRig& operator=(const JogRig&) = delete;
 
-  void wait_ms(int periods) {
-    for (int period = 0; period < periods; ++period) controller.wait();
-  }
   /// As a keyboard repeats.
   void hold_key(int direction, int repeats) {
     for (int repeat = 0; repeat < repeats; ++repeat) {
       controls.press(axis_x, direction);
-      wait_ms(30);
+      idle_for(*this, 30);
     }
   }
   [[nodiscard]] double peak_acceleration() const {
-    double peak = 0;
-    for (std::size_t k = 2; k < commands.size(); ++k) {
-      peak = std::max(peak, std::abs(commands[k] - 2 * commands[k - 1] + commands[k - 2]) * 1e6);
-    }
-    return peak;
+    return peak_derivative(commands, 2, machine.period_s);
   }
 
   JogControls controls{.step = 0.1, .velocity = 20};
@@ -50,17 +44,17 @@ TEST_CASE("a tap is one step, and a held key runs until its repeats stop") {
   JogRig rig;
   for (const int direction : {1, 1, 1, -1}) {
     rig.controls.press(axis_x, direction);
-    rig.wait_ms(200);
+    idle_for(rig, 200);
   }
   CHECK(rig.table() == doctest::Approx(0.2));
 
   rig.hold_key(-1, 2);  // A double tap is two steps.
-  rig.wait_ms(200);
+  idle_for(rig, 200);
   CHECK(rig.table() == 0);
 
   // From the third press, at 0.06 s, to 0.15 s after the last, at 0.99 s. The ramps cancel.
   rig.hold_key(1, 34);
-  rig.wait_ms(1000);
+  idle_for(rig, 1000);
   CHECK(std::abs(rig.table() - (0.2 + 20 * 1.08)) < 0.05);
   CHECK(rig.peak_acceleration() <= 1000.001);
 }
@@ -71,7 +65,7 @@ TEST_CASE("any other key, and a hold, brake a jog at once") {
   const double before = rig.table();
   SUBCASE("key") { rig.controls.press(axis_x, 0); }
   SUBCASE("hold") { rig.requests.hold = true; }
-  rig.wait_ms(500);
+  idle_for(rig, 500);
   CHECK(std::abs(rig.table() - before - 20.0 * 20 / 2000) < 0.02);
 }
 
@@ -99,16 +93,16 @@ TEST_CASE("a closed limit switch blocks jogging only in its own direction") {
 
 TEST_CASE("each click of the wheel is a step") {
   JogRig rig("", "times = [0.1, 1, 1.5]\nclicks = [0, 37, 25]");
-  rig.wait_ms(1600);
+  idle_for(rig, 1600);
   CHECK(rig.table() == doctest::Approx(2.5));
 }
 
 TEST_CASE("a wheel spun too fast leaves no stored-up motion") {
   JogRig rig("", "times = [0.1, 0.6]\nclicks = [0, 400]");  // 40 mm, where the feed allows 10.
-  rig.wait_ms(600 - static_cast<int>(rig.last().period));
+  idle_for(rig, 600 - static_cast<int>(rig.last().period));
   const double at_release = rig.table();
   CHECK(std::abs(at_release - (20 * 0.5 - 0.2)) < 0.1);
-  rig.wait_ms(2000);
+  idle_for(rig, 2000);
   CHECK(rig.table() - at_release <= 20 * 0.02 + 0.2 + 0.01);  // Its grace, and its braking.
 }
 

@@ -9,6 +9,7 @@
 #include <numbers>
 
 #include "io/line_move.hpp"
+#include "peak_derivative.hpp"
 #include "rig.hpp"
 #include "servo/pilot/jog_pilot.hpp"
 #include "servo/teach/lesson.hpp"
@@ -92,18 +93,6 @@ struct Performance {
     const auto found = std::ranges::lower_bound(moments, time_s, {}, &PlayedMoment::time_s);
     REQUIRE((found != moments.end()));
     return *found;
-  }
-
-  /// Of the command, in mm/s to the power `order`.
-  [[nodiscard]] double peak_derivative(int order) const {
-    std::vector<double> values = rig.commands;
-    for (int taken = 0; taken < order; ++taken) {
-      for (std::size_t k = 1; k < values.size(); ++k) {
-        values[k - 1] = (values[k] - values[k - 1]) * 1000;
-      }
-      values.pop_back();
-    }
-    return std::max(std::ranges::max(values), -std::ranges::min(values));
   }
 
   Rig rig;
@@ -222,9 +211,9 @@ TEST_CASE("a master that is too fast, or stops dead, never takes the axis past i
   CHECK(std::abs(jolted.at(2.9).table - eccentric(jolted.at(2.9).turns)) < 0.01);
   for (const Performance* played : {&fast, &jolted}) {
     CHECK_FALSE(played->stopped);
-    CHECK(played->peak_derivative(1) <= 100.001);
-    CHECK(played->peak_derivative(2) <= 1000.01);
-    CHECK(played->peak_derivative(3) <= 100001);
+    CHECK(peak_derivative(played->rig.commands, 1, 0.001) <= 100.001);
+    CHECK(peak_derivative(played->rig.commands, 2, 0.001) <= 1000.01);
+    CHECK(peak_derivative(played->rig.commands, 3, 0.001) <= 100001);
   }
 }
 

@@ -2,9 +2,11 @@
 
 #include <doctest/doctest.h>
 
+#include <cmath>
 #include <functional>
 #include <vector>
 
+#include "peak_derivative.hpp"
 #include "servo/straight_move.hpp"
 
 namespace kerf {
@@ -21,16 +23,12 @@ Machine braking_machine(double max_jerk) {
 }
 
 /// The highest velocity (1), acceleration (2) or jerk (3) of any axis.
-double peak(std::vector<Position> samples, int order) {
-  for (int pass = 0; pass < order; ++pass) {
-    for (std::size_t k = 0; k + 1 < samples.size(); ++k) {
-      samples[k] = (samples[k + 1] - samples[k]) * (1 / brake_period_s);
-    }
-    samples.pop_back();
-  }
+double peak(const std::vector<Position>& samples, int order) {
   double highest = 0;
-  for (const Position& sample : samples) {
-    for (const double value : sample.values) highest = std::max(highest, std::abs(value));
+  for (const Axis axis : all_axes) {
+    std::vector<double> values;
+    for (const Position& sample : samples) values.push_back(sample[axis]);
+    highest = std::max(highest, peak_derivative(values, order, brake_period_s));
   }
   return highest;
 }
@@ -61,6 +59,16 @@ struct HoldAndResume {
 };
 
 Position cruise(double time_s) { return {{100 * time_s, -40 * time_s}}; }
+
+TEST_CASE("the peaks that limits are judged by are those of the formula") {
+  std::vector<Position> cubic;
+  for (int period = 0; period <= 1000; ++period) {
+    cubic.push_back({{0, -std::pow(period * brake_period_s, 3)}});
+  }
+  CHECK(peak(cubic, 1) == doctest::Approx(3).epsilon(0.002));
+  CHECK(peak(cubic, 2) == doctest::Approx(6).epsilon(0.002));
+  CHECK(peak(cubic, 3) == doctest::Approx(6));
+}
 
 TEST_CASE("a stop from cruise takes v / a") {
   const HoldAndResume run(braking_machine(unlimited), cruise, 10);
