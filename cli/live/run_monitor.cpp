@@ -125,7 +125,7 @@ void RunMonitor::publish(const LoopReport& report) {
   if (events_) events_->send_status(status_event(shown, job_.machine()));
   // A simulation in a hurry has far more to say than anyone can read.
   const auto now = std::chrono::steady_clock::now();
-  if (shows_status_ && now >= next_draw_) {
+  if (shows_status_ && (!connection_.hurried() || now >= next_draw_)) {
     next_draw_ = now + std::chrono::milliseconds(50);
     show_status(status_line(shown, job_.machine()));
   }
