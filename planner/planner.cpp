@@ -119,11 +119,7 @@ class Planner::Pipeline {
   void change_speed() {
     constexpr double retry_s = 0.008;
     fallback_ = rehearsal_;
-    // A quick stop a moment later beats one that waits for the speed to fall.
-    constexpr int hasty_rounds = 12;
-    const int profiles =
-        failed_rounds_ < hasty_rounds ? hasty_profile_count : braking_profile_count;
-    for (int number = 0; number < profiles; ++number) {
+    for (int number = 0; number < profiles_to_try(); ++number) {
       if (try_change(braking_profile(number, context_->braking_unit_s()))) {
         planned_ = wanted_;
         break;
@@ -135,6 +131,15 @@ class Planner::Pipeline {
     failed_rounds_ = planned_ == wanted_ ? 0 : failed_rounds_ + 1;
     starved_ = false;
     periods_to_retry_ = context_->periods_in(retry_s);
+  }
+
+  /// A quick stop a moment later beats a gentle one now, so gentler ones are let in by and by.
+  [[nodiscard]] int profiles_to_try() const {
+    constexpr int hasty_rounds = 12;
+    constexpr int rounds_per_halving = 8;
+    if (failed_rounds_ < hasty_rounds) return hasty_start_count;
+    const int efforts = 1 + (failed_rounds_ - hasty_rounds) / rounds_per_halving;
+    return std::min(efforts * braking_start_count, braking_profile_count);
   }
 
   bool try_change(const BrakingProfile& profile) {

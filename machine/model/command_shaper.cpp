@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 #include <utility>
 
 #include "machine/model/input_shaper.hpp"
@@ -18,8 +17,10 @@ CommandShaper::CommandShaper(const Machine& machine, const Position& scale) {
     if (!settings.present || lead_periods == 0) continue;
     led_.push_back({axis, lead_periods, settings.min * scale[axis], settings.max * scale[axis]});
   }
-  if (taps_.empty() && led_.empty()) return;
-  history_.resize(taps_.empty() ? 1 : taps_.back().age + 1);
+  if (shaped_.empty() && led_.empty()) return;
+  std::size_t oldest = 0;
+  for (const ShapedAxis& shaped : shaped_) oldest = std::max(oldest, shaped.taps.back().age);
+  history_.resize(oldest + 1);
   rest_at({});
 }
 
@@ -30,39 +31,47 @@ void CommandShaper::add_shapers(const Machine& machine) {
         shaper_weights(chosen_shaper(machine, axis), machine.axes[axis], machine.period_s);
     delay_periods_ = std::max(delay_periods_, mean_delay_periods(weights[axis]));
   }
-  std::map<std::size_t, Position> by_age;
   for (const Axis axis : all_axes) {
     if (!machine.axes[axis].present) continue;
     const std::vector<double>& own = weights[axis];
     const double wait_periods = delay_periods_ - mean_delay_periods(own);
     const auto whole_periods = static_cast<std::size_t>(wait_periods);
     const double fraction = wait_periods - std::floor(wait_periods);
+    std::vector<Tap> taps;
     for (std::size_t age = 0; age <= own.size(); ++age) {
       const double weight = (age < own.size() ? (1 - fraction) * own[age] : 0) +
                             (age > 0 ? fraction * own[age - 1] : 0);
       // The newest command has whatever weight the others leave.
-      if (weight > 0 && whole_periods + age > 0) by_age[whole_periods + age][axis] = weight;
+      if (weight > 0 && whole_periods + age > 0) taps.push_back({whole_periods + age, weight});
     }
+    if (!taps.empty()) shaped_.push_back({axis, std::move(taps)});
   }
-  for (const auto& [age, of_axes] : by_age) taps_.push_back({age, of_axes});
 }
 
 void CommandShaper::shape(const Position& command) {
   constexpr double still_units = 1e-7;
   const bool still = norm_squared(command - history_[newest_]) < still_units * still_units;
   still_periods_ = still ? still_periods_ + 1 : 0;
+  const Position& latest = history_[newest_];
+  for (ShapedAxis& shaped : shaped_) {
+    const bool stands = command[shaped.axis] == latest[shaped.axis];
+    shaped.still_periods = stands ? shaped.still_periods + 1 : 0;
+  }
   newest_ = (newest_ == 0 ? history_.size() : newest_) - 1;
   history_[newest_] = command;
 
-  Position shaped = command;
-  for (const auto& [age, weights] : taps_) {
-    const std::size_t slot = newest_ + age;
-    const Position& earlier = history_[slot < history_.size() ? slot : slot - history_.size()];
-    for (Axis axis = 0; axis < axis_count; ++axis)
-      shaped[axis] += weights[axis] * (earlier[axis] - command[axis]);
+  const Position previous = std::exchange(before_lead_, command);
+  output_ = command;
+  const std::size_t size = history_.size();
+  for (const auto& [axis, taps, still_periods] : shaped_) {
+    if (still_periods >= size) continue;
+    double shaped = command[axis];
+    for (const auto& [age, weight] : taps) {
+      const std::size_t slot = newest_ + age;
+      shaped += weight * (history_[slot < size ? slot : slot - size][axis] - command[axis]);
+    }
+    output_[axis] = before_lead_[axis] = shaped;
   }
-  const Position previous = std::exchange(before_lead_, shaped);
-  output_ = shaped;
   for (const auto& [axis, lead_periods, min, max] : led_) {
     const double here = before_lead_[axis];
     output_[axis] = std::clamp(here + lead_periods * (here - previous[axis]), std::min(min, here),

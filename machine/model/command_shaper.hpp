@@ -41,7 +41,13 @@ class CommandShaper {
  private:
   struct Tap {
     std::size_t age = 0;
-    Position weights;
+    double weight = 0;
+  };
+
+  struct ShapedAxis {
+    Axis axis = 0;
+    std::vector<Tap> taps;          ///< The newest first.
+    std::size_t still_periods = 0;  ///< For how long its command has not changed at all.
   };
 
   struct LedAxis {
@@ -54,7 +60,7 @@ class CommandShaper {
   void add_shapers(const Machine& machine);
   void shape(const Position& command);
 
-  std::vector<Tap> taps_;  ///< The newest first.
+  std::vector<ShapedAxis> shaped_;
   std::vector<LedAxis> led_;
   double delay_periods_ = 0;
 

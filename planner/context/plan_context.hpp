@@ -10,6 +10,9 @@
 
 namespace kerf {
 
+/// How far the rehearsal's horizon may be stretched. It bounds memory.
+inline constexpr Index most_extra_periods = 8000;
+
 struct PlanContext {
   PlanContext(const Machine& machine, const PlannerOptions& options);
 
@@ -42,6 +45,12 @@ struct PlanContext {
   [[nodiscard]] double braking_unit_s() const {
     constexpr double whole_periods = 1.1;  // They may make the filter longer.
     return std::max(whole_periods * limits.jerk_window_s, response.ringing_cycle_s / 2);
+  }
+
+  /// A stop must fit well within the horizon, or its end could not be repaired.
+  [[nodiscard]] double longest_stop_s() const {
+    constexpr double horizon_share = 0.75;
+    return std::max(horizon_share * most_extra_periods * period_s, 2 * limits.stopping_s());
   }
 
   double period_s;

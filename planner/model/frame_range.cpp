@@ -38,17 +38,6 @@ void set_extent(ToolBox& box, Axis axis, double low, double high, double uncerta
       between_frequencies * (high - low) / 2 + uncertain_share * std::max(high, -low);
 }
 
-/// FrameModel::advance(), for `count` frames.
-void turn_swings(std::size_t count, double change, const double* swing_per_change,
-                 const double* turn_real, const double* turn_imag, double* __restrict real,
-                 double* __restrict imag) {
-  for (std::size_t frame = 0; frame < count; ++frame) {
-    const double kicked = real[frame] - change * swing_per_change[frame];
-    real[frame] = kicked * turn_real[frame] - imag[frame] * turn_imag[frame];
-    imag[frame] = kicked * turn_imag[frame] + imag[frame] * turn_real[frame];
-  }
-}
-
 }  // namespace
 
 FrameRange::FrameRange(const Machine& machine, double uncertainty) {
@@ -56,76 +45,97 @@ FrameRange::FrameRange(const Machine& machine, double uncertainty) {
   for (const Axis axis : all_axes) {
     const AxisSettings& settings = machine.axes[axis];
     if (!settings.rings()) continue;
-    const std::size_t first = frames.poles.size();
-    for (const double scale : frequency_scales(uncertainty, settings.damping)) {
-      frames.poles.push_back(
-          frame_pole(scale * settings.resonance_hz, settings.damping, machine.period_s));
+    const std::size_t first = frames.pairs.size();
+    const std::vector<double> scales = frequency_scales(uncertainty, settings.damping);
+    for (std::size_t frame = 0; frame < scales.size(); frame += lanes) {
+      FramePair& pair = frames.pairs.emplace_back();
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const double frequency_hz = scales[(frame + lane) % scales.size()] * settings.resonance_hz;
+        const std::complex<double> pole =
+            frame_pole(frequency_hz, settings.damping, machine.period_s);
+        pair.pole[lane] = pole;
+        pair.turn_real[lane] = std::exp(pole).real();
+        pair.turn_imag[lane] = std::exp(pole).imag();
+        pair.swing_per_change[lane] = 1 / pole.imag();
+        pair.steady_per_change[lane] = 1.0 / (pole.imag() * (1.0 - std::exp(-pole)));
+      }
     }
     frames.axes.push_back(
-        {axis, first, frames.poles.size(), lags(settings) ? machine.lag_uncertainty : 0});
+        {axis, first, frames.pairs.size(), lags(settings) ? machine.lag_uncertainty : 0});
   }
   if (frames.axes.empty()) return;
-  for (const std::complex<double> pole : frames.poles) {
-    frames.turn_real.push_back(std::exp(pole).real());
-    frames.turn_imag.push_back(std::exp(pole).imag());
-    frames.swing_per_change.push_back(1 / pole.imag());
-    frames.steady_per_change.push_back(1.0 / (pole.imag() * (1.0 - std::exp(-pole))));
-  }
-  real_ = imag_ = std::vector<double>(frames.poles.size());
+  swings_.resize(frames.pairs.size());
   frames_ = std::make_shared<const Frames>(std::move(frames));
 }
 
-void FrameRange::advance(const Position& motor_step) {
-  constexpr double never_subnormal = 1e-100;  // Arithmetic on smaller numbers can be very slow.
-  const Frames& frames = *frames_;
-  motor_change_ = motor_step - motor_step_;
-  for (const RingingAxis& ringing : frames.axes) {
-    const double change = motor_change_[ringing.axis] + never_subnormal;
-    turn_swings(ringing.end - ringing.first, change, &frames.swing_per_change[ringing.first],
-                &frames.turn_real[ringing.first], &frames.turn_imag[ringing.first],
-                &real_[ringing.first], &imag_[ringing.first]);
-    find_box(ringing);
-  }
-  motor_step_ = motor_step;
+/// A swing that is left at this size does not go on to become subnormal, which is very slow.
+bool FrameRange::is_quiet(const RingingAxis& ringing) const {
+  constexpr double rounding_mm = 1e-12;
+  constexpr double no_swing_mm = 1e-9;
+  return std::abs(motor_change_[ringing.axis]) < rounding_mm &&
+         box_.half_size[ringing.axis] < no_swing_mm &&
+         std::norm(swings_[ringing.first].of(0)) < no_swing_mm * no_swing_mm;
 }
 
-void FrameRange::coast(double periods) {
-  if (rigid()) return;
+void FrameRange::advance(const Position& motor_step) {
+  motor_change_ = motor_step - motor_step_;
+  motor_step_ = motor_step;
   for (const RingingAxis& ringing : frames_->axes) {
-    for (std::size_t frame = ringing.first; frame < ringing.end; ++frame) {
-      const std::complex<double> steady = steady_swing(ringing.axis, frame);
+    if (!is_quiet(ringing)) advance_axis(ringing);
+  }
+}
+
+/// FrameModel::advance(), for each frame.
+void FrameRange::advance_axis(const RingingAxis& ringing) {
+  const auto& [axis, first, end, uncertain_share] = ringing;
+  const double change = motor_change_[axis];
+  Lanes low{unlimited, unlimited};
+  Lanes high{-unlimited, -unlimited};
+  for (std::size_t index = first; index < end; ++index) {
+    const FramePair& pair = frames_->pairs[index];
+    SwingPair swing = swings_[index];
+#pragma GCC unroll 1  // Or it is not vectorized.
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const double kicked = swing.real[lane] - change * pair.swing_per_change[lane];
+      swing.real[lane] = kicked * pair.turn_real[lane] - swing.imag[lane] * pair.turn_imag[lane];
+      swing.imag[lane] = kicked * pair.turn_imag[lane] + swing.imag[lane] * pair.turn_real[lane];
+      low[lane] = std::min(low[lane], swing.imag[lane]);
+      high[lane] = std::max(high[lane], swing.imag[lane]);
+    }
+    swings_[index] = swing;
+  }
+  swing_[axis] = swings_[first].imag[0];
+  set_extent(box_, axis, std::min(low[0], low[1]), std::max(high[0], high[1]), uncertain_share);
+}
+
+void FrameRange::coast(double periods, const Position& motor_step) {
+  motor_step_ = motor_step;
+  for (const RingingAxis& ringing : frames_->axes) {
+    if (is_quiet(ringing)) continue;
+    coast_axis(ringing, periods - 1);
+    advance_axis(ringing);
+  }
+}
+
+void FrameRange::coast_axis(const RingingAxis& ringing, double periods) {
+  for (std::size_t index = ringing.first; index < ringing.end; ++index) {
+    const FramePair& pair = frames_->pairs[index];
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const std::complex<double> steady =
+          pair.steady_per_change[lane] * motor_change_[ringing.axis];
       const std::complex<double> swing =
-          steady + (std::complex(real_[frame], imag_[frame]) - steady) *
-                       std::exp(frames_->poles[frame] * periods);
-      real_[frame] = swing.real();
-      imag_[frame] = swing.imag();
+          steady + (swings_[index].of(lane) - steady) * std::exp(pair.pole[lane] * periods);
+      swings_[index].real[lane] = swing.real();
+      swings_[index].imag[lane] = swing.imag();
     }
   }
-}
-
-void FrameRange::take_swing_of(const FrameRange& other) {
-  if (rigid()) return;
-  real_ = other.real_;
-  imag_ = other.imag_;
-  for (const RingingAxis& ringing : frames_->axes) find_box(ringing);
-}
-
-void FrameRange::find_box(const RingingAxis& ringing) {
-  const auto& [axis, first, end, uncertain_share] = ringing;
-  double low = swing_[axis] = imag_[first];
-  double high = low;
-  for (std::size_t frame = first + 1; frame < end; ++frame) {
-    low = std::min(imag_[frame], low);
-    high = std::max(imag_[frame], high);
-  }
-  set_extent(box_, axis, low, high, uncertain_share);
 }
 
 Position FrameRange::amplitude() const {
   Position amplitudes;
   if (rigid()) return amplitudes;
   for (const RingingAxis& ringing : frames_->axes) {
-    amplitudes[ringing.axis] = std::sqrt(amplitude_squared(ringing.first));
+    amplitudes[ringing.axis] = std::sqrt(std::norm(swings_[ringing.first].of(0)));
   }
   return amplitudes;
 }
@@ -135,8 +145,9 @@ Position FrameRange::largest_amplitude() const {
   if (rigid()) return amplitudes;
   for (const auto& [axis, first, end, uncertain_share] : frames_->axes) {
     double largest_squared = 0;
-    for (std::size_t frame = first; frame < end; ++frame) {
-      largest_squared = std::max(largest_squared, amplitude_squared(frame));
+    for (std::size_t frame = lanes * first; frame < lanes * end; ++frame) {
+      largest_squared =
+          std::max(largest_squared, std::norm(swings_[frame / lanes].of(frame % lanes)));
     }
     amplitudes[axis] = std::sqrt(largest_squared) * (between_frequencies + uncertain_share);
   }
@@ -149,12 +160,13 @@ ToolBox FrameRange::steady_reach() const {
     double low = unlimited;
     double high = -unlimited;
     double ringing_squared = 0;
-    for (std::size_t frame = first; frame < end; ++frame) {
-      const std::complex<double> steady = steady_swing(axis, frame);
+    for (std::size_t frame = lanes * first; frame < lanes * end; ++frame) {
+      const std::complex<double> steady =
+          frames_->pairs[frame / lanes].steady_per_change[frame % lanes] * motor_change_[axis];
       low = std::min(low, steady.imag());
       high = std::max(high, steady.imag());
       ringing_squared =
-          std::max(ringing_squared, std::norm(std::complex(real_[frame], imag_[frame]) - steady));
+          std::max(ringing_squared, std::norm(swings_[frame / lanes].of(frame % lanes) - steady));
     }
     const double ringing = std::sqrt(ringing_squared);
     set_extent(reach, axis, low - ringing, high + ringing, uncertain_share);

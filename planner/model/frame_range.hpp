@@ -8,6 +8,7 @@
 // much.
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <complex>
 #include <cstddef>
@@ -40,10 +41,8 @@ class FrameRange {
 
   /// One period, in which the motors go `motor_step`.
   void advance(const Position& motor_step);
-  /// Many periods in which the motors keep their acceleration. Call take_swing_of() next.
-  void coast(double periods);
-  /// Keeps its own record of how the motors are moving.
-  void take_swing_of(const FrameRange& other);
+  /// Many periods in which the motors keep their acceleration. They go `motor_step` in the last.
+  void coast(double periods, const Position& motor_step);
 
   /// How far the tool is ahead of the motors, at the stated frequencies.
   [[nodiscard]] const Position& swing() const { return swing_; }
@@ -57,37 +56,48 @@ class FrameRange {
   [[nodiscard]] ToolBox steady_reach() const;
 
  private:
+  /// Two frames side by side, so that a compiler can work on both at once.
+  static constexpr std::size_t lanes = 2;
+  using Lanes = std::array<double, lanes>;
+
+  /// The complex swing, as in FrameModel.
+  struct SwingPair {
+    Lanes real{};
+    Lanes imag{};
+
+    [[nodiscard]] std::complex<double> of(std::size_t lane) const {
+      return {real[lane], imag[lane]};
+    }
+  };
+
+  struct FramePair {
+    Lanes swing_per_change{};
+    Lanes turn_real{};
+    Lanes turn_imag{};
+    std::array<std::complex<double>, lanes> pole{};
+    /// The swing that a steady acceleration leaves once the ringing has died away.
+    std::array<std::complex<double>, lanes> steady_per_change{};
+  };
+
   struct RingingAxis {
     Axis axis = 0;
-    std::size_t first = 0;  ///< The frame at the stated frequency. The others follow it.
+    std::size_t first = 0;  ///< The pair whose first frame is at the stated frequency.
     std::size_t end = 0;
     double uncertain_share = 0;  ///< By which a motor whose lag is off may swing the tool more.
   };
 
-  /// What every copy has in common. Each number has an array of its own, so that a compiler can
-  /// work on several frequencies at once.
+  /// What every copy has in common.
   struct Frames {
     std::vector<RingingAxis> axes;
-    std::vector<std::complex<double>> poles;
-    std::vector<double> turn_real;
-    std::vector<double> turn_imag;
-    std::vector<double> swing_per_change;
-    /// The swing that a steady acceleration leaves once the ringing has died away.
-    std::vector<std::complex<double>> steady_per_change;
+    std::vector<FramePair> pairs;
   };
 
-  void find_box(const RingingAxis& ringing);
-  [[nodiscard]] std::complex<double> steady_swing(Axis axis, std::size_t frame) const {
-    return frames_->steady_per_change[frame] * motor_change_[axis];
-  }
-  [[nodiscard]] double amplitude_squared(std::size_t frame) const {
-    return real_[frame] * real_[frame] + imag_[frame] * imag_[frame];
-  }
+  [[nodiscard]] bool is_quiet(const RingingAxis& ringing) const;
+  void advance_axis(const RingingAxis& ringing);
+  void coast_axis(const RingingAxis& ringing, double periods);
 
   std::shared_ptr<const Frames> frames_;  ///< Null on a rigid machine.
-  // The complex swing of each frame, as in FrameModel.
-  std::vector<double> real_;
-  std::vector<double> imag_;
+  std::vector<SwingPair> swings_;
   Position motor_step_;
   Position motor_change_;  ///< Of that step, in the latest period.
   Position swing_;

@@ -21,11 +21,23 @@ MachineModel::MachineModel(const Machine& machine, bool whole_range)
 }
 
 void MachineModel::advance(const PathPoint& command) {
+  advance_motors(command);
+  if (frame_.rigid()) return;
+  frame_.advance(motor_step_);
+  tool_.position += frame_.swing();
+}
+
+void MachineModel::advance_motors(const PathPoint& command) {
   tool_ = command;
   if (has_lag()) lag_behind(command);
-  if (!frame_.rigid()) frame_.advance(tool_.position - motor_);
+  motor_step_ = tool_.position - motor_;
   motor_ = tool_.position;
-  if (!frame_.rigid()) tool_.position += frame_.swing();
+}
+
+void MachineModel::coast_frame(std::int64_t periods) {
+  if (frame_.rigid()) return;
+  frame_.coast(static_cast<double>(periods), motor_step_);
+  tool_.position = motor_ + frame_.swing();
 }
 
 void MachineModel::lag_behind(const PathPoint& command) {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "machine/model/lag_model.hpp"
@@ -21,6 +22,10 @@ class MachineModel {
 
   /// One period. The progress lags like the axis that sets the pace.
   void advance(const PathPoint& command);
+  /// The same without the frame, which coast_frame() must then bring up to date.
+  void advance_motors(const PathPoint& command);
+  /// For so many periods, in which the motors have kept their acceleration.
+  void coast_frame(std::int64_t periods);
   /// Leaves the frame ringing as it is.
   void rest_at(const PathPoint& point);
 
@@ -30,10 +35,6 @@ class MachineModel {
   /// How far the steps of each lagging axis went in the latest period.
   [[nodiscard]] Position drive_step() const;
   [[nodiscard]] const FrameRange& frame() const { return frame_; }
-  void take_swing_of(const FrameRange& frame) {
-    frame_.take_swing_of(frame);
-    tool_.position = motor_ + frame_.swing();
-  }
 
   /// With `lag_uncertainty`, one for each way to make every lagging axis its slowest or quickest.
   [[nodiscard]] std::size_t extreme_count() const {
@@ -66,6 +67,7 @@ class MachineModel {
 
   PathPoint command_;
   Position motor_;
+  Position motor_step_;
   PathPoint tool_;
 };
 

@@ -102,6 +102,9 @@ void limit_by_axes(Segment& segment, const MergedMove& merged, const PlanContext
       context.response.kernels_differ
           ? 2 * context.straight_acceleration_mm_s2((first + last) * 0.5, merged.budget_mm)
           : unlimited;
+  if (context.response.kernels_differ || context.plans_for_ringing()) {
+    segment.cap.lower_to(context.longest_stop_s() / segment.stopping_s_per_mm_s(), Limit::lag);
+  }
   segment.fixed_feed = merged.fixed_feed;
   segment.feed_mm_s = merged.feed_mm_s;
   segment.rapid = std::isinf(merged.feed_mm_s);

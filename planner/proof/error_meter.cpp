@@ -9,10 +9,14 @@ namespace {
 
 /// How many setpoints or chords a pair may slide. Stopping early can only overstate the error.
 constexpr Index longest_slide = 256;
+/// A walker that has been left behind for longer counts as lost, while a repair can still reach
+/// back.
+constexpr Index longest_wait_periods = 1000;
 
 }  // namespace
 
-ErrorMeter::ErrorMeter(const Position& start, const PlanContext* budgets) : budgets_(budgets) {
+ErrorMeter::ErrorMeter(const Position& start, const PlanContext* budgets)
+    : budgets_(budgets), proves_(budgets != nullptr && !budgets->plans_for_ringing()) {
   trail_.append() = {start};
   if (budgets != nullptr) {
     const double spread_s = std::sqrt(budgets->response.slowest_kernel().variance_s2());
@@ -30,11 +34,11 @@ Measurement ErrorMeter::measure(ProgrammedPath& path, const Position& tool, doub
   const bool corners_leashed = open_corners(path, progress_mm);
   const bool leashed = place_progress(path[now_.place.chord], progress_mm) && corners_leashed;
 
-  Measurement measurement;
-  measurement.worst = measurement.setpoint = measure_setpoint(path);
+  const Reading setpoint = measure_setpoint(path);
+  Measurement measurement{setpoint, setpoint};
   if (!now_.open_corners.empty()) close_corners(path, at_rest, measurement.worst);
 
-  if (!leashed || now_.proof.searching()) prove(path, at_rest, measurement);
+  if (proves_ && (!leashed || now_.proof.searching())) prove(path, at_rest, measurement);
   return measurement;
 }
 
@@ -54,7 +58,8 @@ void ErrorMeter::prove(ProgrammedPath& path, bool at_rest, Measurement& measurem
     proven = proof.follow(path, trail_[step].tool, trail_[step + 1].tool, *budgets_);
   }
   if (proof.reaches(now_.paired.chord)) now_.abreast_step = last;
-  if (proven && !proof.rejoin(now_.place) && at_rest) proven = false;
+  const bool is_overdue = at_rest || last - now_.abreast_step > longest_wait_periods;
+  if (proven && !proof.rejoin(now_.place) && is_overdue) proven = false;
   if (!proven) {
     measurement.proven = false;
     measurement.stuck_periods = last - std::exchange(now_.abreast_step, last);
@@ -91,9 +96,9 @@ bool ErrorMeter::open_corners(ProgrammedPath& path, double progress_mm) {
 
 bool ErrorMeter::place_progress(const Chord& chord, double progress_mm) {
   now_.progress_mm = progress_mm;
-  now_.place.fraction = chord.fraction_at(progress_mm);
-  trail_.back().place = now_.place;
-  return budgets_ == nullptr ||
+  trail_.back().place.chord = now_.place.chord;
+  trail_.back().place.fraction = now_.place.fraction = chord.fraction_at(progress_mm);
+  return !proves_ ||
          in_budget(norm_squared(trail_.back().tool - chord.start - chord.run * now_.place.fraction),
                    chord.tolerance_mm);
 }
@@ -153,7 +158,7 @@ void ErrorMeter::close_corner(const ProgrammedPath& path, const OpenCorner& corn
 
 Reading ErrorMeter::measure_setpoint(ProgrammedPath& path) {
   const Position& tool = trail_.back().tool;
-  const double earliest_mm = std::min(now_.furthest_mm, now_.progress_mm);
+  const double earliest_mm = std::min(now_.furthest.paired_mm, now_.progress_mm);
   const auto foot_on = [&](const Chord& chord) {
     return foot_of(tool - chord.start, chord.run, chord.per_run_mm2,
                    chord.fraction_at(earliest_mm));
@@ -178,32 +183,37 @@ Reading ErrorMeter::measure_setpoint(ProgrammedPath& path) {
   const Chord& chord = path[index];
   now_.paired = {index, foot.fraction};
   const double paired_mm = chord.from_mm + foot.fraction * (chord.to_mm - chord.from_mm);
-  double error_mm = std::sqrt(foot.distance_squared);
-  if (paired_mm >= now_.furthest_mm) {
-    now_.furthest_mm = paired_mm;
-    now_.furthest_tool = tool;
+  const double off_mm = std::sqrt(foot.distance_squared);
+  double error_mm = off_mm;
+  if (paired_mm >= now_.furthest.paired_mm) {
+    now_.furthest = {tool, paired_mm, off_mm};
   } else {
     // The walker may have a better way, in which case the proof finds it.
-    error_mm = std::max(error_mm, within_budget(waiting_leash_mm(path), chord.tolerance_mm));
+    const double leash_mm =
+        std::max(waiting_leash_mm(path, now_.furthest), waiting_leash_mm(path, now_.widest));
+    error_mm = std::max(error_mm, within_budget(leash_mm, chord.tolerance_mm));
+  }
+  if (paired_mm + off_mm >= now_.widest.paired_mm + now_.widest.off_mm) {
+    now_.widest = {tool, paired_mm, off_mm};
   }
   return {error_mm, chord.tolerance_mm, chord.move};
 }
 
 // The tool has overshot and come back. The walker cannot come back, so it has to wait where the
-// path is as far from the tool's furthest setpoint as from its latest.
-double ErrorMeter::waiting_leash_mm(ProgrammedPath& path) const {
+// path is as far from the outpost as from the latest setpoint.
+double ErrorMeter::waiting_leash_mm(ProgrammedPath& path, const Outpost& outpost) const {
   const Position& tool = trail_.back().tool;
-  const Position ahead = now_.furthest_tool - tool;
+  const Position ahead = outpost.tool - tool;
   double least_fraction = now_.paired.fraction;
   for (Index index = now_.paired.chord; path.has(index); ++index) {
     const Chord& chord = path[index];
-    if (chord.from_mm > now_.furthest_mm || index > now_.paired.chord + longest_slide) break;
+    if (chord.from_mm > outpost.paired_mm || index > now_.paired.chord + longest_slide) break;
     // How far a point of the chord is past the plane half-way between the two, times |ahead|.
     const auto past_mm2 = [&](double fraction) {
       return dot(chord.start + chord.run * fraction - tool, ahead) - norm_squared(ahead) / 2;
     };
     if (past_mm2(std::exchange(least_fraction, 0)) >= 0) break;
-    if (past_mm2(chord.fraction_at(now_.furthest_mm)) < 0) continue;
+    if (past_mm2(chord.fraction_at(outpost.paired_mm)) < 0) continue;
     return norm(chord.start - chord.run * (past_mm2(0) / dot(chord.run, ahead)) - tool);
   }
   return 0;

@@ -60,16 +60,23 @@ class ErrorMeter {
     Index step = 0;  ///< How far it has slid.
   };
 
+  /// An earlier setpoint, which the walker had to come near.
+  struct Outpost {
+    Position tool;
+    double paired_mm = 0;  ///< The progress that it slid to.
+    double off_mm = 0;     ///< How far it is from there.
+  };
+
  public:
   /// All that rewind() needs to go back to an earlier setpoint.
   struct Mark {
     Index trail_end = 0;
     Index jump_step = 0;  ///< The trail is unbroken from here on.
     double progress_mm = 0;
-    PathPlace place;         ///< Of the progress.
-    PathPlace paired;        ///< Where the latest setpoint has slid to.
-    double furthest_mm = 0;  ///< The furthest progress that any has slid to,
-    Position furthest_tool;  ///< and that setpoint.
+    PathPlace place;   ///< Of the progress.
+    PathPlace paired;  ///< Where the latest setpoint has slid to.
+    Outpost furthest;  ///< The setpoint that has slid furthest along the path.
+    Outpost widest;    ///< The same, if its distance from the path counts too.
     TrailPlace last_corner;
     /// The longest leash of the corners that have slid in among each other, up to the last.
     double tangle_mm2 = 0;
@@ -82,7 +89,7 @@ class ErrorMeter {
     [[nodiscard]] Index open_chord() const { return place.chord - std::ssize(open_corners); }
   };
 
-  /// With `budgets` it also proves that they are kept.
+  /// With `budgets` it also proves that they are kept. On a frame that rings, a SwingMeter does.
   ErrorMeter(const Position& start, const PlanContext* budgets);
 
   /// `at_rest` says that the tool has come into position, and will get no nearer to any corner.
@@ -119,9 +126,10 @@ class ErrorMeter {
                     double distance_mm2, Reading& worst);
   [[nodiscard]] Foot foot_on_trail(const Position& corner, Index step) const;
   Reading measure_setpoint(ProgrammedPath& path);
-  [[gnu::noinline]] double waiting_leash_mm(ProgrammedPath& path) const;
+  [[gnu::noinline]] double waiting_leash_mm(ProgrammedPath& path, const Outpost& outpost) const;
 
   const PlanContext* budgets_;
+  bool proves_;
   Index replay_steps_ = 0;
   Window<TrailEntry> trail_;
   Window<Reading> corners_;

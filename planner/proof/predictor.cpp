@@ -6,6 +6,11 @@
 #include "planner/vectors.hpp"
 
 namespace kerf {
+namespace {
+
+constexpr Index rate_periods = 4;  // The jerk is a difference over that many setpoints.
+
+}  // namespace
 
 Predictor::Predictor(const PlanContext& context, const Position& start)
     : context_(&context),
@@ -87,34 +92,35 @@ void Predictor::rest(const Segment& segment, bool holding) {
 }
 
 Index Predictor::steady_periods(double until_mm) const {
+  constexpr Index least_periods = 16;  // A shorter jump saves nothing.
   const Index memory = context_->response.memory_periods;
   if (dwell_left_ > 0) return dwell_left_ > 2 * memory && !held_ ? dwell_left_ - 1 : 0;
-  const double memory_s = context_->response.memory_s;
-  if (interpolator_.cruised_s() < memory_s) return 0;
-  const double steady_s = std::min(interpolator_.cruise_left_s(),
-                                   (until_mm - interpolated_mm()) / interpolator_.speed_mm_s()) -
-                          tail_memories * memory_s;
-  return steady_s > least_jump_memories * memory_s ? context_->periods_in(steady_s) : 0;
+  const double cruise_s = interpolator_.cruise_left_s();
+  if (cruise_s < least_periods * context_->period_s) return 0;
+  const double steady_s =
+      std::min(cruise_s, (until_mm - interpolated_mm()) / interpolator_.speed_mm_s());
+  const Index periods = context_->periods_in(steady_s) - rate_periods;
+  return periods >= least_periods ? periods : 0;
 }
 
 // The filters have forgotten all but the last `memory_periods`, so only those are run. The frame
 // remembers longer, but nothing disturbs it meanwhile.
 void Predictor::skip(const SpeedPlan& plan, Index periods) {
-  const Index memory = context_->response.memory_periods;
-  FrameRange frame = model_.frame();
-  frame.coast(static_cast<double>(periods));
-  if (dwell_left_ > 0) {
-    dwell_left_ -= periods;
-  } else {
-    interpolator_.skip(static_cast<double>(periods - memory) * context_->period_s);
+  const Index run_periods = std::min(periods, context_->response.memory_periods);
+  const bool cruises = dwell_left_ < 0;
+  if (!cruises) dwell_left_ -= periods;
+  if (cruises && periods > run_periods) {
+    interpolator_.skip(static_cast<double>(periods - run_periods) * context_->period_s);
     filters_.rest_at(interpolator_.point(plan));
     model_.rest_at(interpolator_.point(plan));
   }
-  for (Index period = 0; period < memory; ++period) {
-    if (dwell_left_ < 0) interpolator_.skip(context_->period_s);
-    filter(plan);
+  for (Index left = run_periods; left > 0; --left) {
+    if (cruises) interpolator_.skip(context_->period_s);
+    interpolated_ = interpolator_.point(plan);
+    model_.advance_motors(filters_.advance(interpolated_));
+    if (left <= rate_periods) limit_meter_.measure(interpolated_.position, filters_, model_);
   }
-  model_.take_swing_of(frame);
+  model_.coast_frame(periods);
 }
 
 void Predictor::describe(RehearsedSetpoint& setpoint, Index measured_moves) {

@@ -21,9 +21,7 @@ class Predictor {
 
   /// A quick test that spares most periods the next one.
   [[nodiscard]] bool may_be_steady() const {
-    return dwell_left_ > 0 ||
-           interpolator_.cruise_left_s() >
-               (tail_memories + least_jump_memories) * context_->response.memory_s;
+    return dwell_left_ > 0 || interpolator_.cruised_s() >= context_->response.memory_s;
   }
   /// How many periods could be skipped without changing anything but the time and the place. The
   /// tool must stay short of `until_mm`.
@@ -47,11 +45,6 @@ class Predictor {
   [[nodiscard]] const Overrun& overrun() const { return overrun_; }
 
  private:
-  // In units of the filters' memory. What follows a jump must be long enough for a repair, which
-  // does not reach back across it. A jump itself runs one memory of periods.
-  static constexpr double tail_memories = 2;
-  static constexpr double least_jump_memories = 1.5;
-
   /// The motors as the machine file has them, then with every lag at its slowest and its quickest.
   using Motors = std::array<Position, 3>;
 

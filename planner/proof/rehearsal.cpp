@@ -7,7 +7,6 @@ namespace kerf {
 namespace {
 
 constexpr double horizon_stops = 3;
-constexpr Index most_extra_periods = 8000;  // Of a horizon that is stretched. It bounds memory.
 
 /// A repair may slow all that the filters remember, and brake for that more gently than the axes
 /// could. So the horizon is a few times the stopping time and the filters' memory.
@@ -28,10 +27,8 @@ Index horizon_periods_at(const Interpolator& interpolator, const SpeedPlan& plan
                          const PlanContext& context) {
   const Segment& segment = plan[interpolator.segment()];
   if (segment.is_stop()) return 0;
-  const double s2_per_mm =
-      std::max(peak(scaled(segment.curve.tangent, reciprocals(segment.max_acceleration))),
-               2 / segment.max_slope);
-  const double stopping_periods = interpolator.speed_mm_s() * s2_per_mm / context.period_s;
+  const double stopping_periods =
+      interpolator.speed_mm_s() * segment.stopping_s_per_mm_s() / context.period_s;
   return static_cast<Index>(std::min<double>(horizon_stops * stopping_periods, most_extra_periods));
 }
 
@@ -90,12 +87,20 @@ bool Rehearsal::run() {
 }
 
 /// A proof whose walker has fallen behind may yet fail, and its repair goes back to where it did.
+/// And the periods that repairs add to a trouble must not use up the horizon.
 Index Rehearsal::proven_end() const {
-  Index behind_periods = 0;
+  Index behind_periods = is_in_trouble() ? setpoints_.end() - trouble_.found_at : 0;
   for (const ErrorMeter& meter : meters_) {
     behind_periods = std::max(behind_periods, meter.walker_behind_periods());
   }
-  return setpoints_.end() - horizon_periods_ - std::min(behind_periods, most_extra_periods);
+  return setpoints_.end() - horizon_periods_ -
+         std::clamp<Index>(behind_periods, 0, most_extra_periods);
+}
+
+bool Rehearsal::is_in_trouble() const {
+  constexpr double rounding_mm = 1e-6;
+  const double margin_mm = predictor_.in_position() ? -rounding_mm : rounding_mm;
+  return predictor_.progress_mm() <= trouble_.until_mm + margin_mm;
 }
 
 bool Rehearsal::step() {
@@ -288,6 +293,7 @@ bool Rehearsal::mark_present() {
 const Interpolator& Rehearsal::rewind_to_present() {
   restore(checkpoints_.first());
   attempts_ = {};
+  trouble_ = {};
   excused_mm_ = creep_end_mm_ = -1;
   return predictor_.interpolator();
 }

@@ -73,7 +73,15 @@ class Rehearsal {
     bool failed = false;
   };
 
+  /// A breach, and those that its repairs bring, until the tool is past them all.
+  struct Trouble {
+    Index found_at = 0;        ///< How far the rehearsal had got before any repair.
+    Index first_setpoint = 0;  ///< Of the latest breach in time.
+    double until_mm = -1;      ///< The furthest that the interpolator was at any of them.
+  };
+
   [[nodiscard]] Index proven_end() const;
+  [[nodiscard]] bool is_in_trouble() const;
   bool step();
   bool rehearse_period();
   bool skip_steady_periods();
@@ -87,7 +95,6 @@ class Rehearsal {
   // In rehearsal_repairs.cpp.
   [[gnu::noinline]] void repair();
   bool try_repair(const Attempt& attempt);
-  [[nodiscard]] bool is_backing_up(const Attempt& attempt) const;
   void stop_and_creep();
   void save_close_checkpoints(Index end);
   bool stops_cleanly_at(Index stop, double wait_s);
@@ -116,6 +123,7 @@ class Rehearsal {
   Index ready_end_ = 0;
 
   Breach breach_;
+  Trouble trouble_;
   Attempts attempts_;
   int creeps_ = 0;  ///< How many last resorts the present trouble has taken.
   double creep_end_mm_ = -1;

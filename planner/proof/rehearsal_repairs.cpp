@@ -19,25 +19,25 @@ void Rehearsal::repair() {
   const double from_mm = setpoints_[breach_.first_setpoint].progress_mm;
   const Attempt attempt =
       attempts_.begin(breach_, from_mm, setpoints_[breach_.last_setpoint].progress_mm);
+  if (attempt.is_first) {
+    plan_.keep_repairs();
+    trouble_ = {setpoints_.end(), breach_.first_setpoint};
+  }
+  trouble_.until_mm = std::max(trouble_.until_mm, predictor_.interpolated_mm());
   if (from_mm > creep_end_mm_) creeps_ = 0;
-  const bool in_time =
-      !checkpoints_.empty() && checkpoints_.front().setpoint <= breach_.first_setpoint;
-  const bool may_creep = in_time && !trial_ && creeps_ < most_creeps;
-  const bool may_repair =
-      in_time && attempt.number < most_attempts && !(may_creep && is_backing_up(attempt));
+  const auto is_in_time = [&](Index setpoint) {
+    return !checkpoints_.empty() && checkpoints_.front().setpoint <= setpoint;
+  };
+  trouble_.first_setpoint = std::max(trouble_.first_setpoint, breach_.first_setpoint);
+  const bool may_creep = is_in_time(trouble_.first_setpoint) && !trial_ && creeps_ < most_creeps;
+  const bool may_repair = is_in_time(breach_.first_setpoint) && attempt.number < most_attempts;
   if (may_repair && try_repair(attempt)) return;
   if (may_creep) return stop_and_creep();
   if (may_repair) restore(checkpoints_.first());
   breach_ = {};
+  trouble_ = {};
   excused_mm_ = attempts_.furthest_mm();
   if (trial_) trial_->failed = true;
-}
-
-/// Braking for one repair can cause the next breach, a little earlier. That must end while there is
-/// still enough of the proven plan left to stop on.
-bool Rehearsal::is_backing_up(const Attempt& attempt) const {
-  return attempt.backs_up &&
-         breach_.first_setpoint - checkpoints_.front().setpoint < horizon_periods_ / 2;
 }
 
 /// Returns false, with the limits as they were, if the machine could not slow down in time.
@@ -65,18 +65,20 @@ bool Rehearsal::try_repair(const Attempt& attempt) {
 // is rehearsed on its own, from the latest checkpoint to the earliest, until one breaks nothing.
 // From rest there is no speed that cannot be lowered.
 void Rehearsal::stop_and_creep() {
-  creep_end_mm_ = std::max({creep_end_mm_, attempts_.furthest_mm(), predictor_.interpolated_mm()});
+  creep_end_mm_ = std::max(creep_end_mm_, trouble_.until_mm);
   const Creep creep{creep_end_mm_, context_->response.settling_s()};
-  save_close_checkpoints(breach_.first_setpoint);
+  // The braking for a failed repair can itself be what breaks the limit.
+  plan_.undo_repairs(checkpoints_.front().predictor.interpolator().segment());
+  save_close_checkpoints(trouble_.first_setpoint);
   const SpeedPlan proven = plan_;
   attempts_ = {};
   ++creeps_;
   for (Index checkpoint = checkpoints_.end() - 1; checkpoint >= checkpoints_.first();
        --checkpoint) {
     const Interpolator from = checkpoints_[checkpoint].predictor.interpolator();
-    for (int number = 0; number < creep_profile_count; ++number) {
+    for (int number = 0; number < braking_profile_count; ++number) {
       const Index stop =
-          plan_creep(plan_, from, creep_profile(number, context_->braking_unit_s()), creep);
+          plan_creep(plan_, from, braking_profile(number, context_->braking_unit_s()), creep);
       if (from.fits(plan_)) {
         restore(checkpoint);
         if (stops_cleanly_at(stop, creep.wait_s)) return restore(checkpoint);

@@ -30,7 +30,7 @@ Attempt Attempts::begin(const Breach& breach, double from_mm, double to_mm) {
   previous_mm_ = std::max(from_mm, to_mm);  // A tool that rings goes backwards too.
   furthest_mm_ = std::max(furthest_mm_, previous_mm_);
   return {std::max(repeats_, behind_ / breaches_per_attempt), previous_load, previous_factor_,
-          retreated && retreats_ > 1};
+          retreated && retreats_ > 1, behind_ == 0};
 }
 
 Repair::Repair(SpeedPlan& plan, const Window<RehearsedSetpoint>& setpoints,
@@ -41,13 +41,15 @@ Repair::Repair(SpeedPlan& plan, const Window<RehearsedSetpoint>& setpoints,
   const double from_mm =
       first_setpoint_ == setpoints.first()
           ? earliest_mm
-          : std::max(setpoints[first_setpoint_].interpolated.progress_mm, earliest_mm);
+          : std::max(setpoints[first_setpoint_].interpolated.progress_mm - skipped_mm_,
+                     earliest_mm);
   const double to_mm = std::max(setpoints[last_setpoint_].interpolated.progress_mm, from_mm);
   const bool eases_approach = attempt.backs_up && context.plans_for_ringing();
   first_segment_ = plan.cut(eases_approach ? earliest_mm : from_mm, earliest_segment);
   cause_segment_ = eases_approach ? plan.cut(from_mm, earliest_segment) : first_segment_;
   end_segment_ = plan.cut(to_mm, cause_segment_);
   while (end_segment_ < plan.end() && plan[end_segment_].is_stop()) ++end_segment_;
+  plan.remember_limits(first_segment_, end_segment_);
   for (Index index = first_segment_; index < end_segment_; ++index) {
     original_.push_back(plan[index]);
   }
@@ -99,10 +101,14 @@ void Repair::choose_setpoints(const Breach& breach) {
   while (first_setpoint_ > setpoints_->first() && progress_at(first_setpoint_) > from_mm) {
     --first_setpoint_;
   }
-  // The cruise that a dry run has skipped is not the cause, and could be metres long.
-  for (Index index = first_setpoint_ + 1; index <= std::min(breach.first_setpoint, last_setpoint_);
+  // A dry run skips a cruise, which could be metres long. Only its end is part of the cause.
+  const Index wanted = first_setpoint_;
+  for (Index index = wanted + 1; index <= std::min(breach.first_setpoint, last_setpoint_);
        ++index) {
-    if ((*setpoints_)[index].periods > 1) first_setpoint_ = index;
+    const RehearsedSetpoint& setpoint = (*setpoints_)[index];
+    if (setpoint.periods == 1) continue;
+    first_setpoint_ = index;
+    skipped_mm_ = static_cast<double>(index - wanted) * context_->period_s * setpoint.speed_mm_s;
   }
 }
 

@@ -33,6 +33,7 @@ struct Attempt {
   double previous_factor = 1;  ///< By which that one scaled the speeds.
   /// The breach ended before the previous one began, and that has happened before at this place.
   bool backs_up = false;
+  bool is_first = false;  ///< The rehearsal has got past every earlier breach.
 };
 
 /// Tells a new breach from an old one.
@@ -80,6 +81,7 @@ class Repair {
   double speed_factor_ = 1;
   Index first_setpoint_ = 0;  ///< The interpolator's periods that caused the breach.
   Index last_setpoint_ = 0;
+  double skipped_mm_ = 0;  ///< The part of the cause that lies before the first of them.
   Index first_segment_ = 0;
   Index cause_segment_ = 0;  ///< Those before it are only on the way to the cause.
   Index end_segment_ = 0;

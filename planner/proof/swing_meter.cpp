@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace kerf {
 
 Reading SwingMeter::measure(ProgrammedPath& path, const ToolBox& box, double progress_mm) {
-  const ToolBox before = std::exchange(box_, box);
-  if (!path.has(walker_.chord)) return {};
+  if (!path.has(walker_.chord)) {
+    box_ = box;
+    return {};
+  }
   const double leeway_mm =
       leeway_periods_ * std::max(progress_mm - progress_mm_, 0.0) + peak(box.half_size);
   follow_progress(path, progress_mm);
@@ -19,21 +20,29 @@ Reading SwingMeter::measure(ProgrammedPath& path, const ToolBox& box, double pro
   const Chord& chord = path[place.chord];
   Reading worst{std::sqrt(box.furthest_squared(chord.start + chord.run * place.fraction)),
                 chord.tolerance_mm, chord.move};
-  // The distance is convex, so between the ends of the period only the path's corners can be worse.
-  const Position step = box.center - before.center;
+  if (place.chord > walker_.chord) worst.keep_worse(pass_corners(path, box, place.chord));
+  box_ = box;
+  walker_ = place;
+  walker_mm_ = std::lerp(chord.from_mm, chord.to_mm, place.fraction);
+  return worst;
+}
+
+// The distance is convex, so between the ends of the period only the path's corners can be worse.
+Reading SwingMeter::pass_corners(const ProgrammedPath& path, const ToolBox& box,
+                                 Index chord) const {
+  const Position step = box.center - box_.center;
   const double step_mm2 = norm_squared(step);
+  const double per_step_mm2 = step_mm2 > 0 ? 1 / step_mm2 : 0;
+  Reading worst;
   double fraction = 0;
-  for (Index index = walker_.chord; index < place.chord; ++index) {
+  for (Index index = walker_.chord; index < chord; ++index) {
     const Chord& next = path[index + 1];
-    fraction = foot_of(next.start - before.center, step, step_mm2 > 0 ? 1 / step_mm2 : 0, fraction)
-                   .fraction;
-    const ToolBox passing{before.center + step * fraction,
-                          before.half_size + (box.half_size - before.half_size) * fraction};
+    fraction = foot_of(next.start - box_.center, step, per_step_mm2, fraction).fraction;
+    const ToolBox passing{box_.center + step * fraction,
+                          box_.half_size + (box.half_size - box_.half_size) * fraction};
     worst.keep_worse({std::sqrt(passing.furthest_squared(next.start)),
                       std::min(path[index].tolerance_mm, next.tolerance_mm), next.move});
   }
-  walker_ = place;
-  walker_mm_ = std::lerp(chord.from_mm, chord.to_mm, place.fraction);
   return worst;
 }
 

@@ -30,6 +30,9 @@ class SwingMeter {
   [[nodiscard]] Index first_chord() const { return std::min(walker_.chord, progress_chord_); }
 
  private:
+  /// The worst of the corners from the walker to the start of `chord`, while the box goes to `box`.
+  [[nodiscard]] Reading pass_corners(const ProgrammedPath& path, const ToolBox& box,
+                                     Index chord) const;
   void follow_progress(ProgrammedPath& path, double progress_mm);
   [[nodiscard]] PathPlace nearest_place(ProgrammedPath& path, const Position& point, double from_mm,
                                         double to_mm) const;

@@ -68,6 +68,10 @@ double Segment::approach_slope(double speed2) const {
                         curve.tangent_at(length_mm) * -0.5, *this);
 }
 
+double Segment::stopping_s_per_mm_s() const {
+  return std::max(peak(scaled(curve.tangent, reciprocals(max_acceleration))), 2 / max_slope);
+}
+
 double Segment::ceiling_at(double u_mm) const {
   return std::min(square(top.mm_s), exit_speed2 + fall_slope * std::max(length_mm - u_mm, 0.0));
 }

@@ -83,6 +83,9 @@ struct Segment {
   /// Braking from the start so as to end with v².
   [[nodiscard]] double approach_slope(double speed2) const;
 
+  /// How long a stop takes for each mm/s of speed, if the segment is straight.
+  [[nodiscard]] double stopping_s_per_mm_s() const;
+
   /// The highest v² at `u_mm` from which everything later can still be obeyed.
   [[nodiscard]] double ceiling_at(double u_mm) const;
 
@@ -107,6 +110,7 @@ struct Segment {
   double exit_speed2 = 0;  ///< The ceiling at the end,
   double fall_slope = 0;   ///< and how it rises towards the start.
   Limit brakes_for = Limit::acceleration;
+  Index unrepaired = -1;  ///< Where SpeedPlan keeps the limits that it had before a repair.
 };
 
 /// A stop at the given place.

@@ -41,8 +41,9 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, const SpeedOverride
     // The plan may slow down by itself, so each stage is counted in time, segment by segment.
     const double lost_share = 1 - speed2 / square(speed_mm_s);
     if (stage_s < rounding_s) {
-      const bool has_room = lost_share >= std::min(profile.patience * effort, most_patient_loss);
-      if (has_room) effort = std::min({2 * effort, profile.most_effort, full_effort});
+      const bool is_patient = profile.patience > 0 && lost_share < most_patient_loss;
+      const double room = is_patient ? std::max(lost_share / profile.patience, effort) : unlimited;
+      effort = std::min({2 * effort, room, profile.most_effort, full_effort});
       stage_s = profile.doubling_s;
     }
     if (effort < full_effort) {
@@ -89,17 +90,13 @@ Index stop_soon(SpeedPlan& plan, const Interpolator& present, const BrakingProfi
 BrakingProfile braking_profile(int number, double unit_s) {
   constexpr int coasting_profiles = 2;
   constexpr double least_doubling_s = 0.015;
-  constexpr double patience_per_halving = 0.7;
-  const int halvings = std::max(number - coasting_profiles, 0);
-  return {unit_s * std::min(number, coasting_profiles) / coasting_profiles,
+  constexpr double patience_step = 0.5;
+  const int start = number % braking_start_count;
+  const int halvings = std::clamp(start, coasting_profiles, hasty_start_count) - coasting_profiles;
+  return {unit_s * std::min(start, coasting_profiles) / coasting_profiles,
           std::ldexp(full_effort, -halvings), std::max(unit_s, least_doubling_s),
-          std::max(number + 1 - hasty_profile_count, 0) * patience_per_halving};
-}
-
-BrakingProfile creep_profile(int number, double unit_s) {
-  BrakingProfile profile = braking_profile(number % braking_profile_count, unit_s);
-  profile.most_effort = std::ldexp(1.0, -(number / braking_profile_count));
-  return profile;
+          std::max(start + 1 - hasty_start_count, 0) * patience_step,
+          std::ldexp(1.0, -(number / braking_start_count))};
 }
 
 void plan_hold(SpeedPlan& plan, const Interpolator& present, const BrakingProfile& profile) {
@@ -114,7 +111,7 @@ Index plan_creep(SpeedPlan& plan, const Interpolator& present, const BrakingProf
     insert_stop(plan, ++stop, Limit::lag);
   }
   if (Stop& made = plan.edit(stop).stop; made.kind == StopKind::delay) {
-    made.wait_s = std::max(made.wait_s, creep.wait_s);
+    made.wait_s += creep.wait_s;
   }
   const Index end = plan.cut(creep.until_mm, stop + 1);
   for (Index index = stop + 1; index < end; ++index) {

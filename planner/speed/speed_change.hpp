@@ -8,8 +8,8 @@ namespace kerf {
 
 /// Keeps the present speed for `coast_s`, which lets an acceleration die away before the opposite
 /// one begins. Then brakes with `effort` (up to 1) of what the axes allow, and doubles that effort
-/// after each `doubling_s`, provided that the share of the squared speed that has been lost is at
-/// least `patience` times the effort. The effort never passes `most_effort`.
+/// after each `doubling_s`. The effort never passes `most_effort`, nor the share of the squared
+/// speed that has been lost, divided by `patience`.
 struct BrakingProfile {
   double coast_s = 0;
   double effort = 1;
@@ -25,14 +25,14 @@ struct BrakingProfile {
 /// That is enough because a plan at one of its limits has no room for braking, but gains room in
 /// proportion to the speed that it has lost. An effort that keeps doubling stays in proportion to
 /// that loss too, so only its start has to be small.
+///
+/// After `braking_start_count` profiles the same starts come again, each time with half the highest
+/// effort. That is for a stop whose end is too abrupt: the tool overshoots or swings in proportion
+/// to the braking.
 BrakingProfile braking_profile(int number, double unit_s);
-inline constexpr int braking_profile_count = 11;
-inline constexpr int hasty_profile_count = 9;  ///< The first so many have no patience.
-
-/// The braking profiles, and then the same with a half and with a quarter of the effort at most.
-/// Axes that ring may each keep their share of the budget at full effort, and together pass it.
-BrakingProfile creep_profile(int number, double unit_s);
-inline constexpr int creep_profile_count = 3 * braking_profile_count;
+inline constexpr int braking_start_count = 12;
+inline constexpr int hasty_start_count = 9;  ///< The first so many have no patience.
+inline constexpr int braking_profile_count = 6 * braking_start_count;
 
 /// Puts a stop at the first place where the interpolator can make one.
 void plan_hold(SpeedPlan& plan, const Interpolator& present, const BrakingProfile& profile);

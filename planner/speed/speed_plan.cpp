@@ -100,6 +100,28 @@ void SpeedPlan::revise(Index first, Index end) {
   pass_backward(first, end);
 }
 
+void SpeedPlan::remember_limits(Index first, Index end) {
+  for (Index index = first; index < end; ++index) {
+    Segment& segment = segments_[index];
+    if (segment.unrepaired >= unrepaired_.first()) continue;
+    segment.unrepaired = unrepaired_.end();
+    unrepaired_.append() = {segment.max_acceleration, segment.max_slope, segment.cap};
+  }
+}
+
+void SpeedPlan::undo_repairs(Index first) {
+  for (Index index = first; index < end(); ++index) {
+    Segment& segment = segments_[index];
+    if (segment.unrepaired < unrepaired_.first()) continue;
+    const Limits& limits = unrepaired_[segment.unrepaired];
+    segment.max_acceleration = limits.max_acceleration;
+    segment.max_slope = limits.max_slope;
+    segment.cap = limits.cap;
+  }
+  keep_repairs();
+  revise(first, end());
+}
+
 void SpeedPlan::set_overrides(Index first, const SpeedOverrides& overrides) {
   overrides_ = overrides;
   for (Index index = first; index < end(); ++index) segments_[index].overrides = overrides;

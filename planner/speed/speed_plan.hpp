@@ -41,14 +41,28 @@ class SpeedPlan {
   Segment& edit(Index index) { return segments_[index]; }
   void revise(Index first, Index end);
 
+  /// Says that these segments are about to be repaired.
+  void remember_limits(Index first, Index end);
+  /// The repairs so far have worked, and will not be undone.
+  void keep_repairs() { unrepaired_.forget_before(unrepaired_.end()); }
+  /// Gives the segments from `first` on the limits that they had at the last keep_repairs().
+  void undo_repairs(Index first);
+
   /// For the segments from `first` on, and those yet to come.
   void set_overrides(Index first, const SpeedOverrides& overrides);
 
  private:
+  struct Limits {
+    Position max_acceleration;
+    double max_slope = 0;
+    SpeedLimit cap;
+  };
+
   /// Returns the end of the segments that the pass found decided.
   Index pass_backward(Index first, Index end);
 
   Window<Segment> segments_;
+  Window<Limits> unrepaired_;
   Index decided_end_ = 0;
   Index seen_end_ = 0;  ///< Segments from here on have been through no pass.
   SpeedOverrides overrides_;
