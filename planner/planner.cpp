@@ -29,7 +29,7 @@ class Planner::Pipeline {
         shaper_(*context_),
         rehearsal_(*context_, path_moves_.end(), options.skip_steady_periods),
         ledger_(*context_),
-        most_moves_ahead_(options.most_moves_ahead) {}
+        most_bytes_ahead_(options.most_bytes_ahead) {}
 
   void add(const Move& move) {
     const PathMove& path_move = path_moves_.make(move);
@@ -44,7 +44,8 @@ class Planner::Pipeline {
     } else if (move.is_motion() && move.path_mode == PathMode::exact_stop) {
       add_stop(StopKind::settle, 0, Limit::exact_stop);
     } else if (look_ahead_is_full()) {
-      emptied_at_move_ = path_move.index;
+      emptied_at_move_ = path_moves_.move_count();
+      ledger_.note_full_look_ahead();
       add_stop(StopKind::settle, 0, Limit::acceleration);
       flushed_ = true;
     }
@@ -77,6 +78,9 @@ class Planner::Pipeline {
   }
   [[nodiscard]] const OperatorControls& controls() const { return wanted_; }
   [[nodiscard]] bool held() const { return held_ && wanted_.holding && planned_.holding; }
+  [[nodiscard]] bool stops_for_memory() const {
+    return emptied_at_move_ == path_moves_.move_count();
+  }
 
  private:
   void add_stop(StopKind kind, double wait_s, Limit reason) {
@@ -87,10 +91,17 @@ class Planner::Pipeline {
 
   /// A caller that adds moves and takes no periods would otherwise get a stop after every move.
   [[nodiscard]] bool look_ahead_is_full() {
-    const SpeedPlan& plan = rehearsal_.plan();
-    const bool full = ledger_.backlog() >= most_moves_ahead_ ||
-                      plan.end() - plan.first() >= most_moves_ahead_ / 2;
-    return full && path_moves_.move_count() - emptied_at_move_ > most_moves_ahead_ / 16;
+    constexpr Index fewest_moves = 100;
+    return ledger_.bytes() + rehearsal_.path().bytes() + rehearsal_.plan().bytes() >=
+               most_bytes_ahead_ &&
+           path_moves_.move_count() - emptied_at_move_ > fewest_moves;
+  }
+
+  /// Batches save time, but a few segments of merged lines can stand for a look-ahead full of moves.
+  [[nodiscard]] Index smallest_batch() const {
+    constexpr Index usual_segments = 32;
+    constexpr Index many_moves = 2000;
+    return ledger_.backlog() < many_moves ? usual_segments : 1;
   }
 
   /// Returns whether a period is ready.
@@ -106,7 +117,7 @@ class Planner::Pipeline {
       shaper_.take_segment(segment_);
       if (fallback_) fallback_->plan().append(segment_);
       rehearsal_.plan().append(segment_);
-      if (rehearsal_.plan().look_ahead()) starved_ = false;
+      if (rehearsal_.plan().look_ahead(smallest_batch())) starved_ = false;
     }
     if (flushed_) rehearsal_.release_all();
     if (flushed_ && !rehearsal_.has_ready()) rehearsal_.forget_taken();
@@ -124,7 +135,7 @@ class Planner::Pipeline {
         planned_ = wanted_;
         break;
       }
-      fallback_->plan().look_ahead();
+      fallback_->plan().look_ahead(smallest_batch());
       rehearsal_ = *fallback_;
     }
     fallback_.reset();
@@ -169,9 +180,9 @@ class Planner::Pipeline {
   Rehearsal rehearsal_;
   std::optional<Rehearsal> fallback_;  ///< The proven plan, while a change to it is on trial.
   MoveLedger ledger_;
-  Index most_moves_ahead_;
-  Index emptied_at_move_ = 0;
-  bool starved_ = true;  ///< The rehearsal waits for segments to be decided.
+  Index most_bytes_ahead_;
+  Index emptied_at_move_ = -1;  ///< The count of moves when the look-ahead was last full.
+  bool starved_ = true;         ///< The rehearsal waits for segments to be decided.
   bool flushed_ = false;
 
   OperatorControls wanted_;
@@ -199,5 +210,6 @@ const MoveReport* Planner::next_report() { return pipeline_->next_report(); }
 void Planner::steer(const OperatorControls& controls) { pipeline_->steer(controls); }
 const OperatorControls& Planner::controls() const { return pipeline_->controls(); }
 bool Planner::held() const { return pipeline_->held(); }
+bool Planner::stops_for_memory() const { return pipeline_->stops_for_memory(); }
 
 }  // namespace kerf

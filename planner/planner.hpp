@@ -50,6 +50,8 @@ class Planner {
   [[nodiscard]] const OperatorControls& controls() const;
   /// At rest in a hold, where next() repeats the position.
   [[nodiscard]] bool held() const;
+  /// Whether the latest move filled the look-ahead, so that its periods end at rest.
+  [[nodiscard]] bool stops_for_memory() const;
 
  private:
   class Pipeline;

@@ -18,16 +18,16 @@ struct PlannerOptions {
   std::optional<double> tolerance_mm;  ///< Wins over a move's, which wins over the machine's.
   /// Lets one Setpoint stand for a long dwell or cruise. For a dry run that writes no trace.
   bool skip_steady_periods = false;
-  /// Bounds memory. With this many moves and events in the look-ahead the plan stops for a moment.
-  /// That takes moves of a few microns at full speed.
-  std::int64_t most_moves_ahead = 32'000;
+  /// The plan stops for a moment when its look-ahead takes up this much. That needs moves of a few
+  /// microns at full speed. A run holds up to three different plans.
+  std::int64_t most_bytes_ahead = 9'500'000;
   /// Whether quick axes are held back to match slow ones. If not, the command of a line is itself
   /// straight, and unequal lags are kept within the tolerance by going slowly.
   bool equalizes_lags = true;
 
   /// For a second plan that is only compared with the real one, and should cost little memory.
   [[nodiscard]] PlannerOptions unprotected() const {
-    return {CornerMode::off, tolerance_mm, true, most_moves_ahead / 4};
+    return {CornerMode::off, tolerance_mm, true, most_bytes_ahead / 4};
   }
 };
 
@@ -118,6 +118,7 @@ struct MoveReport {
   double tolerance_mm = 0;
   Limit limited_by = Limit::none;
   bool protected_by_plan = false;  ///< It may have run otherwise with CornerMode::off.
+  bool fills_look_ahead = false;   ///< The plan stops after it, for want of memory.
   Overrun overrun;  ///< The worst that no repair could mend. A run must not cut such a move.
 };
 

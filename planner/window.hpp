@@ -40,19 +40,6 @@ class Window {
     return slots_[end_++ & mask_];
   }
 
-  /// Raises the index of every element from `index` on by one.
-  void insert(Index index, const T& value) {
-    append();
-    for (Index at = end_ - 1; at > index; --at) (*this)[at] = std::move((*this)[at - 1]);
-    (*this)[index] = value;
-  }
-
-  /// Lowers the index of every element after `index` by one.
-  void erase(Index index) {
-    for (Index at = index + 1; at < end_; ++at) (*this)[at - 1] = std::move((*this)[at]);
-    --end_;
-  }
-
   void forget_before(Index index) { first_ = std::clamp(index, first_, end_); }
   void discard_from(Index index) { end_ = std::clamp(index, first_, end_); }
 

@@ -61,6 +61,7 @@ ExitCode predict_one(const Job& job, const ResultOptions& results) {
     if (rows) output.commit();  // So that the last row is whole.
     return ExitCode::program_fault;
   }
+  print_look_ahead_stops(job, *summary);
   print_overruns(job, *summary, Severity::warning);
   if (!rows) summary->feedforward_saving = feedforward_saving(job, *summary);
   if (trace) trace->writer.commit();

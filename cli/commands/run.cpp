@@ -68,6 +68,7 @@ void require_operator(const ProgramNeeds& needs, Connection& connection) {
 /// A plan that is over an axis's limit or the tolerance is cut only by choice.
 bool may_be_cut(const Job& job, const Summary& prediction) {
   const bool is_chosen = job.settings.planner.corners == CornerMode::off;
+  print_look_ahead_stops(job, prediction);
   print_overruns(job, prediction, is_chosen ? Severity::warning : Severity::error);
   if (is_chosen || prediction.overruns.empty()) return true;
   print_error("the plan is over a limit, so nothing was cut",

@@ -12,13 +12,24 @@ MeasuredRows::MeasuredRows(const Job& job, Output& output) : job_(job), output_(
 
 void MeasuredRows::start_plan(const Position& start) {
   finish();
-  plan_start_ = rows_.end();
+  plan_start_ = planned_.end();
   unprotected_.emplace(job_.machine(), job_.settings.planner.unprotected(), start);
 }
 
-void MeasuredRows::planned(const Move& move) { rows_.append() = {move}; }
+void MeasuredRows::planned(const Move& move) {
+  planned_.append(move);
+  errors_mm_.append() = 0;
+}
 
-void MeasuredRows::passed(const MoveReport& report) { rows_[passed_++].report = report; }
+void MeasuredRows::passed(const MoveReport& report) {
+  reports_.append() = report;
+  // Events take no time, so any number of them may pass without a measurement.
+  constexpr Index most_waiting_rows = 2048;
+  const Index overdue_end = reports_.end() - most_waiting_rows;
+  while (unprotected_mm_.end() < overdue_end && plan_unprotected_period()) {
+  }
+  write_rows_before(overdue_end);
+}
 
 void MeasuredRows::measured(const GaugeReading& reading) {
   // A little at a time, as the machine is waiting for this thread; but faster than any override.
@@ -26,8 +37,8 @@ void MeasuredRows::measured(const GaugeReading& reading) {
   for (int period = 0; period < most_periods && plan_unprotected_period(); ++period) {
   }
   const Index row = plan_start_ + reading.move_index;
-  if (row < rows_.first() || row >= rows_.end()) return;
-  rows_[row].error_mm = std::max(rows_[row].error_mm, reading.error_mm);
+  if (row < errors_mm_.first() || row >= errors_mm_.end()) return;
+  errors_mm_.edit(row) = std::max(errors_mm_[row], reading.error_mm);
   // The error at a corner is known only once the tool is some moves past it.
   constexpr Index open_rows = 256;
   write_rows_before(row - open_rows);
@@ -40,27 +51,31 @@ void MeasuredRows::finish() {
   unprotected_->flush();
   while (plan_unprotected_period()) {
   }
-  write_rows_before(rows_.end());
+  write_rows_before(reports_.end());
 }
 
 /// Returns false if that takes more moves than have been planned.
 bool MeasuredRows::plan_unprotected_period() {
-  for (;; unprotected_->add(rows_[unprotected_added_++].move)) {
-    const bool planned = unprotected_->next() != nullptr;
+  for (;;) {
+    const bool has_period = unprotected_->next() != nullptr;
     while (const MoveReport* report = unprotected_->next_report()) {
-      rows_[unprotected_passed_++].unprotected_mm = report->error_mm;
+      unprotected_mm_.append() = report->error_mm;
     }
-    if (planned || unprotected_added_ == rows_.end()) return planned;
+    if (has_period || planned_.empty()) return has_period;
+    unprotected_->add(planned_[planned_.first()]);
+    planned_.forget_before(planned_.first() + 1);
   }
 }
 
 void MeasuredRows::write_rows_before(Index end) {
-  for (; rows_.first() < std::min({end, passed_, unprotected_passed_});
-       rows_.forget_before(rows_.first() + 1)) {
-    Row& row = rows_.front();
-    row.report->error_mm = row.error_mm;
-    write_move_csv(output_, *row.report, row.unprotected_mm);
+  end = std::min({end, reports_.end(), unprotected_mm_.end()});
+  for (Index row = reports_.first(); row < end; ++row) {
+    reports_.edit(row).error_mm = errors_mm_[row];
+    write_move_csv(output_, reports_[row], unprotected_mm_[row]);
   }
+  reports_.forget_before(end);
+  errors_mm_.forget_before(end);
+  unprotected_mm_.forget_before(end);
 }
 
 }  // namespace kerf

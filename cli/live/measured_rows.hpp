@@ -6,8 +6,9 @@
 #include "cli/job/job.hpp"
 #include "cli/output/output.hpp"
 #include "planner/error_gauge.hpp"
+#include "planner/packed_moves.hpp"
 #include "planner/planner.hpp"
-#include "planner/window.hpp"
+#include "planner/shared_window.hpp"
 
 namespace kerf {
 
@@ -26,25 +27,19 @@ class MeasuredRows {
   void finish();
 
  private:
-  struct Row {
-    Move move;
-    std::optional<MoveReport> report;
-    double error_mm = 0;
-    std::optional<double> unprotected_mm;
-  };
-
   bool plan_unprotected_period();
   void write_rows_before(Index end);
 
   const Job& job_;
   Output& output_;
-  Window<Row> rows_;
+  // The parts, by row. The first row that has not been written is the first of `reports_`.
+  SharedWindow<MoveReport> reports_;
+  SharedWindow<double> errors_mm_;
+  SharedWindow<double> unprotected_mm_;
   Index plan_start_ = 0;  ///< The row of the move that the gauge counts as 0.
-  Index passed_ = 0;
 
   std::optional<Planner> unprotected_;
-  Index unprotected_added_ = 0;
-  Index unprotected_passed_ = 0;
+  PackedMoves planned_;  ///< Those that the unprotected plan has yet to take.
 };
 
 }  // namespace kerf

@@ -20,17 +20,20 @@ class Sampler {
 
   /// Each move and event, before its periods.
   void add(const Move& move) {
+    const std::int64_t index = move_count_++;
+    // The tool passes such an event in no time, so a program may have any number in a row.
+    if (!move.is_motion() && !move.needs_rest()) return;
     const double tolerance_mm = job_.settings.planner.tolerance_mm.value_or(
         move.tolerance_mm.value_or(job_.machine().tolerance_mm));
     const bool is_on = move.outputs.spindle != SpindleTurn::off;
     moves_.push_back(
-        {move.kind == MoveKind::rapid, std::max(tolerance_mm, least_tolerance_mm_),
+        {index, move.kind == MoveKind::rapid, std::max(tolerance_mm, least_tolerance_mm_),
          is_on ? std::min(move.outputs.spindle_rpm / job_.machine().spindle.max_speed, 1.0) : 0});
   }
 
   /// Only `tool`, `error_mm`, `line` and `periods` of `period` count.
   TrackPoint take(const Setpoint& period, std::int64_t move_index) {
-    for (; first_index_ < move_index && moves_.size() > 1; ++first_index_) moves_.pop_front();
+    while (moves_.size() > 1 && moves_.front().index < move_index) moves_.pop_front();
     const MoveFacts move = moves_.empty() ? MoveFacts{} : moves_.front();
     const Position tool = linear_part(period.tool);
     const double duration_s = static_cast<double>(period.periods) * job_.machine().period_s;
@@ -52,6 +55,7 @@ class Sampler {
 
  private:
   struct MoveFacts {
+    std::int64_t index = 0;
     bool rapid = false;
     double tolerance_mm = unlimited;
     double power = 0;
@@ -61,7 +65,7 @@ class Sampler {
   double least_tolerance_mm_;
   std::deque<Position> recent_;
   std::deque<MoveFacts> moves_;
-  std::int64_t first_index_ = 0;  ///< Of the first of `moves_`.
+  std::int64_t move_count_ = 0;
 };
 
 }  // namespace kerf

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "cli/output/safe_text.hpp"
 #include "cli/terminal/diagnostics.hpp"
 
 namespace kerf {
@@ -36,6 +37,16 @@ void print_overruns(const Job& job, const Summary& summary, Severity severity) {
                       .source_line = texts.at(line),
                       .hint = "lower the feed here, or widen the tolerance"});
   }
+}
+
+void print_look_ahead_stops(const Job& job, const Summary& summary) {
+  const std::int64_t stops = summary.look_ahead_stops;
+  if (stops == 0) return;
+  print_message(fmt::format(
+      "{}:{}: note: the tool stops for a moment here{}, because the look-ahead is full; longer "
+      "moves or a lower feed avoid that\n",
+      printable(job.program.name()), summary.first_look_ahead_stop_line,
+      stops > 1 ? fmt::format(" ({} such stops in all)", stops) : ""));
 }
 
 }  // namespace kerf

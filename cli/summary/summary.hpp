@@ -95,6 +95,8 @@ struct Summary {
   std::optional<MeasuredRun> measured;
   std::vector<LineOverrun> overruns;  ///< The first few.
   std::int64_t overrun_moves = 0;     ///< How many there are in all.
+  std::int64_t look_ahead_stops = 0;  ///< How often the plan stops to empty its look-ahead.
+  std::int64_t first_look_ahead_stop_line = 0;
   std::optional<FeedforwardSaving> feedforward_saving;
 
   std::int64_t moves = 0;  ///< Events are not counted.

@@ -53,6 +53,9 @@ void Tally::add(const MoveReport& report) {
   summary_.cycle_time_s += report.time_s;
   summary_.ideal_time_s += report.ideal_time_s;
   if (report.overrun) add_overrun({report.move.line, report.overrun});
+  if (report.fills_look_ahead && summary_.look_ahead_stops++ == 0) {
+    summary_.first_look_ahead_stop_line = report.move.line;
+  }
   if (!report.move.is_motion() && report.time_s == 0) return;
   const int number = report.move.outputs.tool;
   const bool has_row = summary_.tools.size() < most_tools || summary_.tools.contains(number);

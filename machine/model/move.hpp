@@ -57,6 +57,8 @@ struct Outputs {
   SpindleTurn spindle = SpindleTurn::off;
   bool mist = false;
   bool flood = false;
+
+  bool operator==(const Outputs&) const = default;
 };
 
 /// What M66 waits for. The values are those of its L word.
@@ -67,6 +69,8 @@ struct Port {
   std::int16_t number = 0;  ///< Its key in ProgramSettings::output_ports or input_ports.
   bool on = false;          ///< What an output is switched to.
   InputWait wait = InputWait::none;
+
+  bool operator==(const Port&) const = default;
 };
 
 struct Arc {
@@ -76,6 +80,8 @@ struct Arc {
   /// The whole angle, counter-clockwise positive. Only the interpreter can tell a full circle from
   /// a sliver, so nothing later derives this from the end points.
   double sweep_rad = 0;
+
+  bool operator==(const Arc&) const = default;
 };
 
 /// A motion or an event. An event has `start == end`, where the tool is at the time.
@@ -108,6 +114,8 @@ struct Move {
   Outputs outputs;  ///< During a motion; after an event.
   /// Of a `message` event. Its control characters have been taken out.
   std::shared_ptr<const std::string> text;
+
+  bool operator==(const Move&) const = default;
 
   [[nodiscard]] bool is_motion() const {
     return kind == MoveKind::rapid || kind == MoveKind::line || kind == MoveKind::arc;

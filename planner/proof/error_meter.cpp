@@ -7,8 +7,8 @@
 namespace kerf {
 namespace {
 
-/// How many setpoints or chords a pair may slide. Stopping early can only overstate the error.
-constexpr Index longest_slide = 256;
+/// Every checkpoint has a copy of the open corners. Closing one early can only overstate the error.
+constexpr Index most_open_corners = 1000;
 /// A walker that has been left behind for longer counts as lost, while a repair can still reach
 /// back.
 constexpr Index longest_wait_periods = 1000;
@@ -121,7 +121,7 @@ void ErrorMeter::close_corners(const ProgrammedPath& path, bool at_rest, Reading
     Foot foot = foot_on_trail(corner, step);
     while (foot.fraction == 0 && step > earliest) foot = foot_on_trail(corner, --step);
     while (foot.fraction == 1 && step + 1 < trail_.end()) foot = foot_on_trail(corner, ++step);
-    if (foot.fraction == 1 && !at_rest) {
+    if (foot.fraction == 1 && !at_rest && now_.open_corners.end() - open <= most_open_corners) {
       open->step = step;
       break;
     }

@@ -89,6 +89,9 @@ class ErrorMeter {
     [[nodiscard]] Index open_chord() const { return place.chord - std::ssize(open_corners); }
   };
 
+  /// How many setpoints or chords a pair may slide. Stopping early can only overstate the error.
+  static constexpr Index longest_slide = 256;
+
   /// With `budgets` it also proves that they are kept. On a frame that rings, a SwingMeter does.
   ErrorMeter(const Position& start, const PlanContext* budgets);
 

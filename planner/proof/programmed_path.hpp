@@ -2,7 +2,7 @@
 #pragma once
 
 #include "planner/path/path_move.hpp"
-#include "planner/window.hpp"
+#include "planner/shared_window.hpp"
 
 namespace kerf {
 
@@ -43,6 +43,9 @@ class ProgrammedPath {
   const Chord& operator[](Index index) const { return chords_[index]; }
   [[nodiscard]] Index first() const { return chords_.first(); }
   void forget_before(Index index) { chords_.forget_before(index); }
+  [[nodiscard]] Index bytes() const {
+    return chords_.bytes() + waiting_.bytes() + waiting_.size() * Index{sizeof(Helix)};
+  }
 
  private:
   [[gnu::noinline]] bool cut_arcs_up_to(Index index);
@@ -50,8 +53,8 @@ class ProgrammedPath {
   void add_chord(const PathMove& move, const Position& start, const Position& end, double from,
                  double to);
 
-  Window<Chord> chords_;
-  Window<PathMove> waiting_;  ///< An arc that is being cut up, and the moves after it.
+  SharedWindow<Chord> chords_;
+  SharedWindow<PathMove> waiting_;  ///< An arc that is being cut up, and the moves after it.
   Index cut_chords_ = 0;
   Position cut_end_;
 };

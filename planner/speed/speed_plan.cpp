@@ -13,8 +13,7 @@ void SpeedPlan::append(const Segment& segment) {
   added.update_top();
 }
 
-bool SpeedPlan::look_ahead() {
-  constexpr Index smallest_batch = 32;
+bool SpeedPlan::look_ahead(Index smallest_batch) {
   constexpr Index most_undecided = 1 << 15;  // Bounds memory, at the price of a lower speed.
   const Index fresh = end() - seen_end_;
   if (fresh == 0) return false;
@@ -40,7 +39,7 @@ Index SpeedPlan::pass_backward(Index first, Index end) {
   };
   if (end < segments_.end()) take_entry_of(segments_[end]);
   for (Index index = end - 1; index >= segments_.first(); --index) {
-    Segment& segment = segments_[index];
+    Segment& segment = edit(index);
     const double top_speed2 = square(segment.top.mm_s);
     const double exit_speed2 = std::min(speed2, top_speed2);
     if (index < first && exit_speed2 == segment.exit_speed2) break;
@@ -69,7 +68,7 @@ Index SpeedPlan::cut(double progress_mm, Index earliest) {
   Segment tail = segments_[index - 1];
   const double u_mm = progress_mm - tail.from_mm;
   if (u_mm > tail.length_mm - shortest_segment_mm) return index;
-  segments_[index - 1].length_mm = u_mm;
+  edit(index - 1).length_mm = u_mm;
   tail.curve = tail.curve.from(u_mm);
   tail.from_mm = progress_mm;
   tail.length_mm -= u_mm;
@@ -92,7 +91,7 @@ void SpeedPlan::erase(Index index) {
 }
 
 void SpeedPlan::revise(Index first, Index end) {
-  for (Index index = first; index < end; ++index) segments_[index].update_top();
+  for (Index index = first; index < end; ++index) edit(index).update_top();
   if (end >= seen_end_) {
     first = std::min(first, seen_end_);
     end = seen_end_ = segments_.end();
@@ -102,7 +101,7 @@ void SpeedPlan::revise(Index first, Index end) {
 
 void SpeedPlan::remember_limits(Index first, Index end) {
   for (Index index = first; index < end; ++index) {
-    Segment& segment = segments_[index];
+    Segment& segment = edit(index);
     if (segment.unrepaired >= unrepaired_.first()) continue;
     segment.unrepaired = unrepaired_.end();
     unrepaired_.append() = {segment.max_acceleration, segment.max_slope, segment.cap};
@@ -111,8 +110,8 @@ void SpeedPlan::remember_limits(Index first, Index end) {
 
 void SpeedPlan::undo_repairs(Index first) {
   for (Index index = first; index < end(); ++index) {
-    Segment& segment = segments_[index];
-    if (segment.unrepaired < unrepaired_.first()) continue;
+    if (segments_[index].unrepaired < unrepaired_.first()) continue;
+    Segment& segment = edit(index);
     const Limits& limits = unrepaired_[segment.unrepaired];
     segment.max_acceleration = limits.max_acceleration;
     segment.max_slope = limits.max_slope;
@@ -124,7 +123,7 @@ void SpeedPlan::undo_repairs(Index first) {
 
 void SpeedPlan::set_overrides(Index first, const SpeedOverrides& overrides) {
   overrides_ = overrides;
-  for (Index index = first; index < end(); ++index) segments_[index].overrides = overrides;
+  for (Index index = first; index < end(); ++index) edit(index).overrides = overrides;
   revise(first, end());
 }
 

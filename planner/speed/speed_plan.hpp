@@ -12,8 +12,8 @@
 // The third rule gives away a little: braking into a turn could unload the axis that limits it.
 #pragma once
 
+#include "planner/shared_window.hpp"
 #include "planner/speed/segment.hpp"
-#include "planner/window.hpp"
 
 namespace kerf {
 
@@ -22,12 +22,13 @@ class SpeedPlan {
   [[nodiscard]] Index first() const { return segments_.first(); }
   [[nodiscard]] Index end() const { return segments_.end(); }
   [[nodiscard]] Index decided_end() const { return decided_end_; }
+  [[nodiscard]] Index bytes() const { return segments_.bytes(); }
   const Segment& operator[](Index index) const { return segments_[index]; }
 
   void append(const Segment& segment);
-  /// Takes in the new segments if they are enough to be worth a pass, or end with a stop. Returns
-  /// whether that decided any.
-  bool look_ahead();
+  /// Takes in the new segments if they are worth a pass, which takes `smallest_batch` at least, or
+  /// if they end with a stop. Returns whether that decided any.
+  bool look_ahead(Index smallest_batch = 1);
   void forget_before(Index index) { segments_.forget_before(index); }
 
   /// Makes a segment begin at `progress_mm`, or as good as, and returns the first such. Later
@@ -38,7 +39,7 @@ class SpeedPlan {
   void erase(Index index);
 
   /// For changing limits. Call revise() afterwards.
-  Segment& edit(Index index) { return segments_[index]; }
+  Segment& edit(Index index) { return segments_.edit(index); }
   void revise(Index first, Index end);
 
   /// Says that these segments are about to be repaired.
@@ -61,8 +62,8 @@ class SpeedPlan {
   /// Returns the end of the segments that the pass found decided.
   Index pass_backward(Index first, Index end);
 
-  Window<Segment> segments_;
-  Window<Limits> unrepaired_;
+  SharedWindow<Segment> segments_;
+  SharedWindow<Limits> unrepaired_;
   Index decided_end_ = 0;
   Index seen_end_ = 0;  ///< Segments from here on have been through no pass.
   SpeedOverrides overrides_;

@@ -69,6 +69,7 @@ const Move* PathFeeder::play() {
 void PathFeeder::feed() {
   catch_up_trail();
   follow_operator();
+  if (lead_.source.can_go_on(script_)) lead_.at_rest = queued_to_rest_ = false;
   if (lead_.plan_a_period(script_, 2 * controller_.queue_lead())) return;
   defer_hold_for_tap();
   park_in_hold();
@@ -86,17 +87,16 @@ bool PathFeeder::queue_needs_more() const {
 }
 
 bool PathFeeder::arrived() const {
-  const bool ends = (queued_to_rest_ && !lead_.source.held()) || controller_.latest().latch;
+  const bool only_waits = lead_.source.held() || lead_.source.waits_for_room();
+  const bool ends = (queued_to_rest_ && !only_waits) || controller_.latest().latch;
   return ends && controller_.settled();
 }
 
 bool PathFeeder::advance_trail() {
-  const bool advanced = trail_.next(script_) != nullptr;
-  for (const MoveReport& report : trail_.reports()) {
+  return trail_.next(script_, [this](const MoveReport& report) {
     listener_.passed(report);
     on_passed_(report);
-  }
-  return advanced;
+  }) != nullptr;
 }
 
 void PathFeeder::catch_up_trail() {

@@ -16,6 +16,9 @@
 // Moves that come a few at a time are planned to end at rest. When more come, the path is planned
 // again without that stop. The new plan takes over if the loop has not yet played a setpoint in
 // which the two differ. Otherwise the machine does stop, and starts again.
+//
+// The script holds every move between the trail and the lead. Where moves are so short that the
+// planner stops to empty its look-ahead, the lead waits at that stop until the script has room.
 #pragma once
 
 #include <deque>

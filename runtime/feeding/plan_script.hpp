@@ -2,9 +2,12 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <set>
 #include <utility>
 
 #include "machine/model/move.hpp"
+#include "planner/packed_moves.hpp"
 #include "planner/setpoint.hpp"
 #include "planner/window.hpp"
 
@@ -30,10 +33,17 @@ class PlanScript {
 
   explicit PlanScript(std::function<Supply()> read) : read_(std::move(read)) {}
 
-  /// Null if the source had no more. It is valid until the next call.
-  const Entry* entry(Index index) {
-    while (index >= entries_.end() && !dry_) read_one();
-    return index < entries_.end() ? &entries_[index] : nullptr;
+  /// Nothing if the source had no more.
+  std::optional<Entry> entry(Index index) {
+    while (index >= moves_.end() && !dry_) read_one();
+    if (index >= moves_.end()) return std::nullopt;
+    return Entry{moves_[index], from_rest_.contains(index)};
+  }
+
+  /// Whether that move is yet to be read, and had better wait until earlier ones are forgotten.
+  [[nodiscard]] bool lacks_room_for(Index index) const {
+    constexpr Index most_bytes = 1'000'000;
+    return index == moves_.end() && !dry_ && moves_.bytes() > most_bytes && !moves_.empty();
   }
 
   /// The source had nothing yet when it was last asked. Only resume() asks it again, so that all
@@ -44,10 +54,13 @@ class PlanScript {
     read_one();
     return !dry_;
   }
-  void start_from_rest(Index index) { entries_[index].from_rest = true; }
+  void start_from_rest(Index index) { from_rest_.insert(index); }
 
-  [[nodiscard]] Index end() const { return entries_.end(); }
-  void forget_moves_before(Index index) { entries_.forget_before(index); }
+  [[nodiscard]] Index end() const { return moves_.end(); }
+  void forget_moves_before(Index index) {
+    moves_.forget_before(index);
+    from_rest_.erase(from_rest_.begin(), from_rest_.lower_bound(index));
+  }
 
   /// In the order of their setpoints.
   Window<ControlChange> changes;
@@ -57,11 +70,12 @@ class PlanScript {
     const Supply supply = read_();
     dry_ = supply.move == nullptr;
     more_may_come_ = supply.more_may_come;
-    if (!dry_) entries_.append() = {*supply.move};
+    if (!dry_) moves_.append(*supply.move);
   }
 
   std::function<Supply()> read_;
-  Window<Entry> entries_;
+  PackedMoves moves_;
+  std::set<Index> from_rest_;
   bool dry_ = false;
   bool more_may_come_ = false;
 };

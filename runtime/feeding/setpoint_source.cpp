@@ -10,20 +10,20 @@ SetpointSource::SetpointSource(const Machine& machine, const PlannerOptions& opt
   if (machine.spindle.laser) beam_.emplace(machine, start);
 }
 
-const PlannedPeriod* SetpointSource::next(PlanScript& script) {
-  reports_.clear();
+const PlannedPeriod* SetpointSource::next(PlanScript& script, const ReportHandler& on_passed) {
+  waits_for_room_ = false;
   follow_controls(script);
   do {
-    take_reports();
+    take_reports(on_passed);
     if (event_ || planner_.held()) return nullptr;
     if (const Setpoint* setpoint = planner_.next()) {
       const double beam_power = beam_ ? beam_->advance(*setpoint, planner_.held()) : 0;
       latest_ = {*setpoint, {setpoint->command, outputs_.state(beam_power)}, tapping()};
       ++setpoint_count_;
-      take_reports();
+      take_reports(on_passed);
       return &latest_;
     }
-    take_reports();
+    take_reports(on_passed);
   } while (!event_ && read(script));
   return nullptr;
 }
@@ -47,15 +47,15 @@ void SetpointSource::follow_controls(const PlanScript& script) {
 }
 
 bool SetpointSource::read(PlanScript& script) {
-  const PlanScript::Entry* entry = script.entry(move_count_);
-  if ((entry == nullptr || entry->from_rest) && !flushed_) {
-    if (entry == nullptr && script.is_paused()) {
-      before_pause_ = std::make_shared<const SetpointSource>(*this);
-    }
+  waits_for_room_ = planner_.stops_for_memory() && script.lacks_room_for(move_count_);
+  if (waits_for_room_) return false;
+  const std::optional<PlanScript::Entry> entry = script.entry(move_count_);
+  if ((!entry || entry->from_rest) && !flushed_) {
+    if (!entry && script.is_paused()) before_pause_ = std::make_shared<const SetpointSource>(*this);
     planner_.flush();
     return flushed_ = true;
   }
-  if (entry == nullptr) return false;
+  if (!entry) return false;
   const Move& move = entry->move;
   const bool feeds = move.kind == MoveKind::line || move.kind == MoveKind::arc;
   ahead_.push_back({feeds ? move.feed_per_min : 0, move.taps});
@@ -67,12 +67,11 @@ bool SetpointSource::read(PlanScript& script) {
   return true;
 }
 
-void SetpointSource::take_reports() {
+void SetpointSource::take_reports(const ReportHandler& on_passed) {
   while (!event_) {
     const MoveReport* report = planner_.next_report();
     if (report == nullptr) return;
     ahead_.pop_front();
-    reports_.push_back(*report);
     if (report->move.needs_rest()) {
       event_ = report->move;
       if (beam_) beam_->rest_at(*event_);
@@ -81,6 +80,7 @@ void SetpointSource::take_reports() {
     } else if (!report->move.is_motion()) {
       outputs_.set(report->move.outputs);
     }
+    if (on_passed) on_passed(*report);
   }
 }
 

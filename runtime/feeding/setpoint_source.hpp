@@ -2,9 +2,9 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
-#include <vector>
 
 #include "planner/planner.hpp"
 #include "runtime/feeding/plan_script.hpp"
@@ -22,11 +22,14 @@ struct PlannedPeriod {
 /// A plain value: a copy that reads the same script gives the same setpoints.
 class SetpointSource {
  public:
+  using ReportHandler = std::function<void(const MoveReport&)>;
+
   SetpointSource(const Machine& machine, const PlannerOptions& options,
                  const ProgramOutputs& outputs, const Position& start);
 
-  /// Null when the tool has come to rest: at an event(), in a hold, or at the script's end.
-  const PlannedPeriod* next(PlanScript& script);
+  /// Null when the tool has come to rest: at an event(), in a hold, at the script's end, or where
+  /// it waits_for_room(). Any `on_passed` is told of the moves that the tool leaves behind.
+  const PlannedPeriod* next(PlanScript& script, const ReportHandler& on_passed = {});
 
   /// The event that the tool waits at, if any.
   [[nodiscard]] const std::optional<Move>& event() const { return event_; }
@@ -34,6 +37,11 @@ class SetpointSource {
   /// Begins a hold that the script knows nothing of.
   void hold();
   [[nodiscard]] bool held() const { return planner_.held(); }
+  /// The planner has stopped to empty its look-ahead, and the script is too full to read on.
+  [[nodiscard]] bool waits_for_room() const { return waits_for_room_; }
+  [[nodiscard]] bool can_go_on(const PlanScript& script) const {
+    return waits_for_room_ && !script.lacks_room_for(move_count_);
+  }
 
   /// This source as it was before it planned to stop at the paused end of the script. If it has not
   /// come that far, it is this source as it is.
@@ -45,8 +53,6 @@ class SetpointSource {
   [[nodiscard]] ProgramOutputs& outputs() { return outputs_; }
   [[nodiscard]] Index setpoint_count() const { return setpoint_count_; }
   [[nodiscard]] Index moves_passed() const { return move_count_ - std::ssize(ahead_); }
-  /// Of the moves that the latest next() passed.
-  [[nodiscard]] const std::vector<MoveReport>& reports() const { return reports_; }
   /// Of the move that the tool is on; 0 if that is a rapid or an event.
   [[nodiscard]] double feed_per_min() const {
     return ahead_.empty() ? 0 : ahead_.front().feed_per_min;
@@ -64,9 +70,9 @@ class SetpointSource {
   };
 
   void follow_controls(const PlanScript& script);
-  /// Returns false if the script is at its end.
+  /// Returns false if the script is at its end, or full.
   bool read(PlanScript& script);
-  void take_reports();
+  void take_reports(const ReportHandler& on_passed);
 
   Planner planner_;
   ProgramOutputs outputs_;
@@ -74,12 +80,12 @@ class SetpointSource {
   std::deque<MoveAhead> ahead_;   ///< Each move that the tool has yet to pass.
   PlannedPeriod latest_;
   std::optional<Move> event_;
-  std::vector<MoveReport> reports_;
   std::shared_ptr<const SetpointSource> before_pause_;
   Index setpoint_count_ = 0;
   Index move_count_ = 0;
   Index change_count_ = 0;
   bool flushed_ = false;
+  bool waits_for_room_ = false;
 };
 
 }  // namespace kerf

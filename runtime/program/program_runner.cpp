@@ -93,12 +93,27 @@ void ProgramRunner::home(const Move& event, MoveSource& source) {
 
 Supply ProgramRunner::read(MoveSource& source) {
   const Supply supply = source.next();
-  if (auto change = source.take_offset_change()) {
-    pending_changes_.push_back({moves_read_, std::move(change)});
-    store_due_changes();
-  }
+  if (auto change = source.take_offset_change()) store_when_due(std::move(change));
   if (supply.move != nullptr) ++moves_read_;
   return supply;
+}
+
+/// A change holds all the offsets twice over, so the look-ahead has room for only a few.
+void ProgramRunner::store_when_due(std::shared_ptr<const OffsetChange> change) {
+  constexpr std::size_t most_pending = 128;
+  if (pending_changes_.size() == most_pending) {
+    change = std::make_shared<const OffsetChange>(
+        OffsetChange{pending_changes_.back().change->from, change->to});
+    pending_changes_.pop_back();
+    if (!std::exchange(stores_late_, true)) {
+      session_.tell({Notice::Kind::warning,
+                     "the program changes its offsets faster than kerf can store each change",
+                     "the cut is not affected, but after a stop the stored offsets may be those "
+                     "of an earlier line"});
+    }
+  }
+  pending_changes_.push_back({moves_read_, std::move(change)});
+  store_due_changes();
 }
 
 void ProgramRunner::play(PathFeeder::Script script, const PlannerOptions& options) {

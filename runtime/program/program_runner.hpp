@@ -40,6 +40,7 @@ class ProgramRunner {
   };
 
   Supply read(MoveSource& source);
+  void store_when_due(std::shared_ptr<const OffsetChange> change);
   void play(PathFeeder::Script script, const PlannerOptions& options);
   void warn_of_overrun(const MoveReport& report);
   void pass(const Move& move);
@@ -68,6 +69,7 @@ class ProgramRunner {
   bool keeps_record_ = false;
 
   std::deque<PendingChange> pending_changes_;
+  bool stores_late_ = false;  ///< Some changes have been joined into one.
   Index moves_read_ = 0;
   Index moves_done_ = 0;
   WayDown way_down_;

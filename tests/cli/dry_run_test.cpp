@@ -41,6 +41,13 @@ TEST_CASE_FIXTURE(Workshop, "a program without motion has a summary too") {
   CHECK(summary.number_at("/tolerance_mm") == 0.02);
 }
 
+TEST_CASE_FIXTURE(Workshop, "a stop to empty the look-ahead is told of, by line") {
+  write_program("dust.nc", "G91 G1 F6000\no1 repeat [20000]\nX0.0005 S1\nY0.0005 S2\no1 endrepeat");
+  const Text said = expect(0, "kerf dry-run dust.nc --machine ideal.toml").err;
+  CHECK(said.has("dust.nc:"));
+  CHECK(said.has("because the look-ahead is full"));
+}
+
 TEST_CASE_FIXTURE(Workshop, "--tolerance wins over G64 P, which wins over the machine file") {
   write_program("a.nc", "G64 P0.1\nG1 X20 F3000\nY20");
   const std::string command = "kerf dry-run a.nc --machine lag.toml --format json";

@@ -73,6 +73,17 @@ TEST_CASE("a job does not end while an axis may still overshoot") {
 
 TEST_CASE("repairs do not lengthen the wait at a corner without end") { check_case(508766); }
 
+TEST_CASE("the last resort keeps the tolerance where no repair does") {
+  for (const std::uint64_t seed :
+       {243775, 252012, 263891, 665647, 766475, 858819, 879238, 885157, 979185, 982847}) {
+    check_case(seed);
+  }
+}
+
+TEST_CASE("the error is not reported low where the tool swings back from wide of the path") {
+  for (const std::uint64_t seed : {102628, 366459, 633118}) check_case(seed);
+}
+
 TEST_CASE("a hold on badly matched axes keeps the tolerance and every limit") {
   for (const auto& [seed, hold_s] : {std::pair{5118, 0.137}, {2753, 0.822}}) {
     Scenario scenario = plain_random_scenario(seed);

@@ -1,11 +1,10 @@
-// Plans that the first estimate gets wrong, and programs that once slowed or swelled the planner.
+// Plans that the first estimate gets wrong, and programs that once slowed the planner.
 #include <doctest/doctest.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-#include "planner/planner.hpp"
 #include "planner/support/verdict.hpp"
 
 namespace kerf::test {
@@ -59,27 +58,6 @@ TEST_CASE("a sliver between the moves of a four-axis program does not slow it") 
     CHECK(recording.cycle_time_s <= 1.005 * (scenario.end()[axis_a] / 100 + 100.0 / 1000));
     CHECK(broken_promises(scenario, recording) == "");
   }
-}
-
-TEST_CASE("the look-ahead never holds more moves than it is allowed") {
-  constexpr std::int64_t most_moves = 1000;
-  Scenario scenario{servo_machine()};
-  scenario.feed_per_min = 6000;
-  for (int step = 0; step < 3000; ++step) {
-    scenario.line(scenario.end() + (step % 2 == 0 ? Position{0.0005} : Position{0, 0.0005}));
-    scenario.event(MoveKind::spindle_speed);
-  }
-  Planner planner(scenario.machine, {.most_moves_ahead = most_moves}, {});
-  std::int64_t ahead = 0;
-  std::int64_t most_ahead = 0;
-  for (const Move& move : scenario.moves) {
-    planner.add(move);
-    most_ahead = std::max(most_ahead, ++ahead);
-    while (planner.next() != nullptr) {
-      while (planner.next_report() != nullptr) --ahead;
-    }
-  }
-  CHECK(most_ahead == most_moves);
 }
 
 }  // namespace
