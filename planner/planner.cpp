@@ -97,7 +97,8 @@ class Planner::Pipeline {
            path_moves_.move_count() - emptied_at_move_ > fewest_moves;
   }
 
-  /// Batches save time, but a few segments of merged lines can stand for a look-ahead full of moves.
+  /// Batches save time, but a few segments of merged lines can stand for a look-ahead full of
+  /// moves.
   [[nodiscard]] Index smallest_batch() const {
     constexpr Index usual_segments = 32;
     constexpr Index many_moves = 2000;

@@ -40,8 +40,8 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, const SpeedOverride
     if (speed2 <= target_speed2) break;
     // The plan may slow down by itself, so each stage is counted in time, segment by segment.
     const double lost_share = 1 - speed2 / square(speed_mm_s);
+    const bool is_patient = profile.patience > 0 && lost_share < most_patient_loss;
     if (stage_s < rounding_s) {
-      const bool is_patient = profile.patience > 0 && lost_share < most_patient_loss;
       const double room = is_patient ? std::max(lost_share / profile.patience, effort) : unlimited;
       effort = std::min({2 * effort, room, profile.most_effort, full_effort});
       stage_s = profile.doubling_s;
@@ -55,6 +55,8 @@ Index brake(SpeedPlan& plan, Index first, double speed_mm_s, const SpeedOverride
       plan.cut(plan[index].from_mm + (speed2 - target_speed2) / slope + rounding_mm, index);
     }
     Segment& segment = plan.edit(index);
+    // The later stages' margins add up to more than the first stages lose, and would skip those.
+    if (is_patient) segment.cap.lower_to(std::sqrt(speed2), Limit::hold);
     stage_s -= segment.length_mm / std::sqrt(speed2);
     speed2 -= slope * segment.length_mm;
     // Left alone, the plan would brake late and hard. Where it must do so anyway, it may.

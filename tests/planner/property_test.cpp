@@ -75,7 +75,7 @@ TEST_CASE("repairs do not lengthen the wait at a corner without end") { check_ca
 
 TEST_CASE("the last resort keeps the tolerance where no repair does") {
   for (const std::uint64_t seed :
-       {243775, 252012, 263891, 665647, 766475, 858819, 879238, 885157, 979185, 982847}) {
+       {243775, 252012, 263891, 665647, 766475, 785278, 858819, 879238, 885157, 979185, 982847}) {
     check_case(seed);
   }
 }
