@@ -7,7 +7,11 @@
 namespace kerf {
 
 void MoveLedger::add(const Move& move, const PathMove& path_move) {
+  const Index bytes_before = moves_.bytes();
+  const bool is_dense =
+      moves_.packs();  // Otherwise a run's queue packs them far tighter than this.
   moves_.append(move);
+  if (is_dense) intake_.add(periods_, moves_.bytes() - bytes_before);
   Entry& entry = entries_.append();
   entry = {.line = move.line,
            .to_mm = path_move.from_mm + path_move.length_mm,

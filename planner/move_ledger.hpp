@@ -10,17 +10,21 @@
 #include "planner/packed_moves.hpp"
 #include "planner/path/path_move.hpp"
 #include "planner/proof/rehearsed_setpoint.hpp"
+#include "planner/recent_intake.hpp"
 #include "planner/shared_window.hpp"
 
 namespace kerf {
 
 class MoveLedger {
  public:
-  explicit MoveLedger(const PlanContext& context) : context_(&context) {}
+  explicit MoveLedger(const PlanContext& context) : context_(&context), intake_(context.period_s) {}
 
   void add(const Move& move, const PathMove& path_move);
   /// Of the latest move.
-  void note_full_look_ahead() { entries_.edit(entries_.end() - 1).fills_look_ahead = true; }
+  void note_full_look_ahead() {
+    entries_.edit(entries_.end() - 1).fills_look_ahead = true;
+    intake_.clear();
+  }
   /// Books the next period, and fills in its line.
   void book(RehearsedSetpoint& setpoint, const Window<Reading>& corners);
   const MoveReport* next_report();
@@ -31,6 +35,8 @@ class MoveLedger {
   [[nodiscard]] Index bytes() const {
     return moves_.bytes() + entries_.bytes() + backlog() * Index{sizeof(Account)};
   }
+  /// What a run's queue holds of the moves since the look-ahead was last full.
+  [[nodiscard]] Index queued_bytes() const { return intake_.bytes(); }
 
  private:
   /// What is known of a move beforehand.
@@ -68,6 +74,7 @@ class MoveLedger {
 
   const PlanContext* context_;
   PackedMoves moves_;
+  RecentIntake intake_;
   SharedWindow<Entry> entries_;
   SharedWindow<Account> accounts_;
   MoveReport report_;  ///< The latest.

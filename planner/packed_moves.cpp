@@ -105,14 +105,13 @@ class PackedMoves::Page {
 };
 
 void PackedMoves::append(const Move& move) {
-  constexpr Index least_worth_packing = 512;
   if (end_ % moves_per_page == 0) {
     pages_.append() = std::make_shared<Page>();
   } else {
     bytes_ -= pages_.back()->bytes();
     if (pages_.back().use_count() > 1) pages_.back() = std::make_shared<Page>(*pages_.back());
   }
-  pages_.back()->append(end_ % moves_per_page, move, end_ - first_ >= least_worth_packing);
+  pages_.back()->append(end_ % moves_per_page, move, packs());
   bytes_ += pages_.back()->bytes();
   ++end_;
 }

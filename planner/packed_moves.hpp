@@ -19,6 +19,11 @@ class PackedMoves {
   [[nodiscard]] bool empty() const { return first_ == end_; }
   /// What the moves and their messages take up. It depends on nothing but the calls made so far.
   [[nodiscard]] Index bytes() const { return bytes_; }
+  /// Packing takes time, so a move is packed only if many are waiting.
+  [[nodiscard]] bool packs() const {
+    constexpr Index least_worth_packing = 512;
+    return end_ - first_ >= least_worth_packing;
+  }
 
   void append(const Move& move);
   void unpack(Index index, Move& move) const;

@@ -29,7 +29,8 @@ class Planner::Pipeline {
         shaper_(*context_),
         rehearsal_(*context_, path_moves_.end(), options.skip_steady_periods),
         ledger_(*context_),
-        most_bytes_ahead_(options.most_bytes_ahead) {}
+        most_bytes_ahead_(options.most_bytes_ahead),
+        most_bytes_queued_(options.most_bytes_queued) {}
 
   void add(const Move& move) {
     const PathMove& path_move = path_moves_.make(move);
@@ -92,8 +93,8 @@ class Planner::Pipeline {
   /// A caller that adds moves and takes no periods would otherwise get a stop after every move.
   [[nodiscard]] bool look_ahead_is_full() {
     constexpr Index fewest_moves = 100;
-    return ledger_.bytes() + rehearsal_.path().bytes() + rehearsal_.plan().bytes() >=
-               most_bytes_ahead_ &&
+    const Index ahead = ledger_.bytes() + rehearsal_.path().bytes() + rehearsal_.plan().bytes();
+    return (ahead >= most_bytes_ahead_ || ledger_.queued_bytes() >= most_bytes_queued_) &&
            path_moves_.move_count() - emptied_at_move_ > fewest_moves;
   }
 
@@ -182,6 +183,7 @@ class Planner::Pipeline {
   std::optional<Rehearsal> fallback_;  ///< The proven plan, while a change to it is on trial.
   MoveLedger ledger_;
   Index most_bytes_ahead_;
+  Index most_bytes_queued_;
   Index emptied_at_move_ = -1;  ///< The count of moves when the look-ahead was last full.
   bool starved_ = true;         ///< The rehearsal waits for segments to be decided.
   bool flushed_ = false;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string_view>
 
@@ -21,13 +22,16 @@ struct PlannerOptions {
   /// The plan stops for a moment when its look-ahead takes up this much. That needs moves of a few
   /// microns at full speed. A run holds up to three different plans.
   std::int64_t most_bytes_ahead = 9'500'000;
+  /// The plan also stops when the moves in a run's queue would take up this much.
+  std::int64_t most_bytes_queued = 3'000'000;
   /// Whether quick axes are held back to match slow ones. If not, the command of a line is itself
   /// straight, and unequal lags are kept within the tolerance by going slowly.
   bool equalizes_lags = true;
 
   /// For a second plan that is only compared with the real one, and should cost little memory.
   [[nodiscard]] PlannerOptions unprotected() const {
-    return {CornerMode::off, tolerance_mm, true, most_bytes_ahead / 4};
+    return {CornerMode::off, tolerance_mm, true, most_bytes_ahead / 4,
+            std::numeric_limits<std::int64_t>::max()};
   }
 };
 

@@ -19,6 +19,7 @@ void MeasuredRows::start_plan(const Position& start) {
 void MeasuredRows::planned(const Move& move) {
   planned_.append(move);
   errors_mm_.append() = 0;
+  plan_unprotected_a_little();
 }
 
 void MeasuredRows::passed(const MoveReport& report) {
@@ -32,10 +33,7 @@ void MeasuredRows::passed(const MoveReport& report) {
 }
 
 void MeasuredRows::measured(const GaugeReading& reading) {
-  // A little at a time, as the machine is waiting for this thread; but faster than any override.
-  constexpr int most_periods = 4;
-  for (int period = 0; period < most_periods && plan_unprotected_period(); ++period) {
-  }
+  plan_unprotected_a_little();
   const Index row = plan_start_ + reading.move_index;
   if (row < errors_mm_.first() || row >= errors_mm_.end()) return;
   errors_mm_.edit(row) = std::max(errors_mm_[row], reading.error_mm);
@@ -52,6 +50,13 @@ void MeasuredRows::finish() {
   while (plan_unprotected_period()) {
   }
   write_rows_before(reports_.end());
+}
+
+/// The machine is waiting for this thread. Once a period, this is still faster than any override.
+void MeasuredRows::plan_unprotected_a_little() {
+  constexpr int most_periods = 4;
+  for (int period = 0; period < most_periods && plan_unprotected_period(); ++period) {
+  }
 }
 
 /// Returns false if that takes more moves than have been planned.

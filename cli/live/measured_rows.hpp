@@ -27,6 +27,7 @@ class MeasuredRows {
   void finish();
 
  private:
+  void plan_unprotected_a_little();
   bool plan_unprotected_period();
   void write_rows_before(Index end);
 

@@ -144,6 +144,37 @@ TEST_CASE("a full look-ahead stops the plan, and the move's report says so") {
   CHECK(reported_stops == stops);
 }
 
+int memory_stops(Planner& planner, const std::vector<Move>& moves) {
+  int stops = 0;
+  for (const Move& move : moves) {
+    planner.add(move);
+    stops += planner.stops_for_memory() ? 1 : 0;
+    while (planner.next() != nullptr) {
+      while (planner.next_report() != nullptr) {
+      }
+    }
+  }
+  return stops;
+}
+
+TEST_CASE("the plan stops where moves come faster than a run's queue can hold them") {
+  // Each move has at least a line number of its own, and a queue lasts at least a second.
+  constexpr std::int64_t most_bytes = 200'000;
+  const auto stops_at = [](double moves_per_s) {
+    constexpr double feed_mm_s = 50;
+    Scenario scenario{servo_machine()};
+    scenario.feed_per_min = 60 * feed_mm_s;
+    for (int move = 1; move <= 4 * moves_per_s; ++move) {
+      scenario.line({move * feed_mm_s / moves_per_s});
+    }
+    Planner planner(scenario.machine,
+                    {.most_bytes_ahead = 1'000'000'000, .most_bytes_queued = most_bytes}, {});
+    return memory_stops(planner, scenario.moves);
+  };
+  CHECK(stops_at(most_bytes / 8.0) > 0);
+  CHECK(stops_at(most_bytes / 200.0) == 0);
+}
+
 TEST_CASE("a raster of 0.05 mm pixels at 500 mm/s does not fill the look-ahead") {
   Scenario scenario{servo_machine()};
   for (AxisSettings& axis : scenario.machine.axes) {
@@ -157,14 +188,7 @@ TEST_CASE("a raster of 0.05 mm pixels at 500 mm/s does not fill the look-ahead")
     scenario.moves.back().outputs.spindle_rpm = pixel % 256;
   }
   Planner planner(scenario.machine, {}, {});
-  for (const Move& move : scenario.moves) {
-    planner.add(move);
-    REQUIRE_FALSE(planner.stops_for_memory());
-    while (planner.next() != nullptr) {
-      while (planner.next_report() != nullptr) {
-      }
-    }
-  }
+  CHECK(memory_stops(planner, scenario.moves) == 0);
 }
 
 }  // namespace
