@@ -42,7 +42,7 @@ class PackedMoves::Page {
 
   void append(Index slot, const Move& move, bool packs) {
     Record& record = records_[slot];
-    record = {.first_number = static_cast<std::uint16_t>(numbers_.size()),
+    record = {.first_place = static_cast<std::uint16_t>(places_.size()),
               .pattern = static_cast<std::uint16_t>(packs ? find_pattern(move) : patterns_.size())};
     if (record.pattern == patterns_.size()) {
       if (!packs) patterns_.reserve(moves_per_page);
@@ -53,6 +53,7 @@ class PackedMoves::Page {
     }
     if (slot + 1 < moves_per_page) return;
     patterns_.shrink_to_fit();
+    places_.shrink_to_fit();
     numbers_.shrink_to_fit();
   }
 
@@ -61,9 +62,11 @@ class PackedMoves::Page {
     move = patterns_[record.pattern];
     if (record.differing == 0) return;
     std::uint32_t differing = record.differing;
-    std::size_t next = record.first_number;
+    std::size_t next = record.first_place;
     pair_numbers(move, move, [&](auto& number, auto usual) {
-      if ((differing & 1U) != 0) number = std::bit_cast<decltype(usual)>(numbers_[next++]);
+      if ((differing & 1U) != 0) {
+        number = std::bit_cast<decltype(usual)>(numbers_[places_[next++]]);
+      }
       differing >>= 1U;
     });
   }
@@ -71,7 +74,7 @@ class PackedMoves::Page {
  private:
   struct Record {
     std::uint32_t differing = 0;  ///< A bit for each number, in the order of pair_numbers().
-    std::uint16_t first_number = 0;
+    std::uint16_t first_place = 0;
     std::uint16_t pattern = 0;
   };
 
@@ -91,15 +94,29 @@ class PackedMoves::Page {
       const auto bits = std::bit_cast<std::uint64_t>(number);
       if (bits != std::bit_cast<std::uint64_t>(usual)) {
         record.differing |= bit;
-        numbers_.push_back(bits);
-        bytes_ += sizeof(bits);
+        places_.push_back(place_of(bits));
+        bytes_ += sizeof(places_.back());
       }
       bit <<= 1U;
     });
   }
 
+  /// A move starts where the one before it ends, and shares its line with its S word. So a number
+  /// that is among the latest is not stored again.
+  std::uint16_t place_of(std::uint64_t bits) {
+    constexpr std::size_t most_tried = 16;
+    const std::size_t count = numbers_.size();
+    for (std::size_t tried = 1; tried <= std::min(most_tried, count); ++tried) {
+      if (numbers_[count - tried] == bits) return static_cast<std::uint16_t>(count - tried);
+    }
+    numbers_.push_back(bits);
+    bytes_ += sizeof(bits);
+    return static_cast<std::uint16_t>(count);
+  }
+
   std::array<Record, moves_per_page> records_;
   std::vector<Move> patterns_;
+  std::vector<std::uint16_t> places_;  ///< In `numbers_`, of each number that differs.
   std::vector<std::uint64_t> numbers_;
   Index bytes_ = sizeof(records_);
 };

@@ -1,4 +1,4 @@
-// Moves that wait their turn, in a fifth of the memory.
+// Moves that wait their turn, in a small part of the memory.
 //
 // Moves that follow each other mostly differ in a few numbers. So each is stored as an earlier move
 // that is otherwise the same, its pattern, and those numbers.

@@ -21,9 +21,9 @@ struct PlannerOptions {
   bool skip_steady_periods = false;
   /// The plan stops for a moment when its look-ahead takes up this much. That needs moves of a few
   /// microns at full speed. A run holds up to three different plans.
-  std::int64_t most_bytes_ahead = 9'500'000;
+  std::int64_t most_bytes_ahead = 9'000'000;
   /// The plan also stops when the moves in a run's queue would take up this much.
-  std::int64_t most_bytes_queued = 3'000'000;
+  std::int64_t most_bytes_queued = 2'500'000;
   /// Whether quick axes are held back to match slow ones. If not, the command of a line is itself
   /// straight, and unequal lags are kept within the tolerance by going slowly.
   bool equalizes_lags = true;

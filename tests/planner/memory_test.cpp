@@ -175,7 +175,7 @@ TEST_CASE("the plan stops where moves come faster than a run's queue can hold th
   CHECK(stops_at(most_bytes / 200.0) == 0);
 }
 
-TEST_CASE("a raster of 0.05 mm pixels at 500 mm/s does not fill the look-ahead") {
+TEST_CASE("a slanted raster of 0.05 mm pixels at 500 mm/s does not fill the look-ahead") {
   Scenario scenario{servo_machine()};
   for (AxisSettings& axis : scenario.machine.axes) {
     axis.max_velocity = 500;
@@ -183,7 +183,7 @@ TEST_CASE("a raster of 0.05 mm pixels at 500 mm/s does not fill the look-ahead")
   }
   scenario.feed_per_min = 30'000;
   for (int pixel = 1; pixel <= 19'000; ++pixel) {
-    scenario.line({0.05 * pixel});
+    scenario.line({0.04 * pixel, 0.03 * pixel});
     scenario.event(MoveKind::spindle_speed);
     scenario.moves.back().outputs.spindle_rpm = pixel % 256;
   }
