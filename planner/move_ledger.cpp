@@ -34,7 +34,7 @@ MoveLedger::Account& MoveLedger::account_of(Index move) {
   return accounts_.edit(move);
 }
 
-void MoveLedger::book(RehearsedSetpoint& setpoint, const Window<Reading>& corners) {
+void MoveLedger::book(RehearsedSetpoint& setpoint, const SharedWindow<Reading>& corners) {
   const double time_s = static_cast<double>(setpoint.periods) * context_->period_s;
   const double speed_mm_s = (setpoint.progress_mm - progress_mm_) / time_s;
   progress_mm_ = setpoint.progress_mm;

@@ -26,7 +26,7 @@ class MoveLedger {
     intake_.clear();
   }
   /// Books the next period, and fills in its line.
-  void book(RehearsedSetpoint& setpoint, const Window<Reading>& corners);
+  void book(RehearsedSetpoint& setpoint, const SharedWindow<Reading>& corners);
   const MoveReport* next_report();
 
   /// How many moves have been added and not reported yet.

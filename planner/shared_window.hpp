@@ -61,6 +61,8 @@ class SharedWindow {
     }
   }
 
+  void discard_from(Index index) { end_ = std::clamp(index, first_, end_); }
+
  private:
   static constexpr int page_bits = 7;
   static constexpr Index slot_mask = (1 << page_bits) - 1;

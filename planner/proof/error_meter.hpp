@@ -16,6 +16,7 @@
 
 #include "planner/proof/leash_proof.hpp"
 #include "planner/proof/programmed_path.hpp"
+#include "planner/shared_window.hpp"
 #include "planner/window.hpp"
 
 namespace kerf {
@@ -101,7 +102,7 @@ class ErrorMeter {
   [[gnu::noinline]] void jump(ProgrammedPath& path, const Position& tool, double progress_mm);
 
   /// For the corner at the end of each chord before mark().open_chord().
-  [[nodiscard]] const Window<Reading>& corners() const { return corners_; }
+  [[nodiscard]] const SharedWindow<Reading>& corners() const { return corners_; }
   void forget_corners_before(Index chord) { corners_.forget_before(chord); }
 
   /// For how long the proof's walker has not been beside the tool.
@@ -135,7 +136,7 @@ class ErrorMeter {
   bool proves_;
   Index replay_steps_ = 0;
   Window<TrailEntry> trail_;
-  Window<Reading> corners_;
+  SharedWindow<Reading> corners_;
   Mark now_;
 };
 

@@ -166,9 +166,9 @@ void Rehearsal::watch_swing() {
 
 // One kind is repaired at a time. If the other is still there, the next rehearsal finds it.
 void Rehearsal::note_breach(const Breach& found, Index periods_ago) {
-  setpoints_.back().overrun.keep_worse({found.kind, found.axis, found.worst_load});
-  if (predictor_.progress_mm() <= excused_mm_) return;
   const Index latest = setpoints_.end() - 1;
+  setpoints_.edit(latest).overrun.keep_worse({found.kind, found.axis, found.worst_load});
+  if (predictor_.progress_mm() <= excused_mm_) return;
   if (breach_.kind == Breach::Kind::none) {
     breach_ = found;
     breach_.first_setpoint = latest;

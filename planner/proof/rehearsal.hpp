@@ -35,11 +35,11 @@ class Rehearsal {
 
   [[nodiscard]] bool has_ready() const { return taken_end_ < ready_end_; }
   RehearsedSetpoint& take() {
-    RehearsedSetpoint& setpoint = setpoints_[taken_end_++];
+    RehearsedSetpoint& setpoint = setpoints_.edit(taken_end_++);
     taken_corners_end_ = setpoint.corners_end;
     return setpoint;
   }
-  [[nodiscard]] const Window<Reading>& corners() const { return meters_.front().corners(); }
+  [[nodiscard]] const SharedWindow<Reading>& corners() const { return meters_.front().corners(); }
   /// Frees what no repair can need any more.
   void forget_taken();
 
@@ -116,7 +116,7 @@ class Rehearsal {
   std::vector<ErrorMeter> meters_;  ///< For the model, then for each extreme of its uncertainty.
   /// On a frame that rings these judge the model and its extremes, and `meters_` only the model.
   std::vector<SwingMeter> swing_meters_;
-  Window<RehearsedSetpoint> setpoints_;
+  SharedWindow<RehearsedSetpoint> setpoints_;
   Window<Checkpoint> checkpoints_;
   Index taken_end_ = 0;
   Index taken_corners_end_ = 0;

@@ -33,7 +33,7 @@ Attempt Attempts::begin(const Breach& breach, double from_mm, double to_mm) {
           retreated && retreats_ > 1, behind_ == 0};
 }
 
-Repair::Repair(SpeedPlan& plan, const Window<RehearsedSetpoint>& setpoints,
+Repair::Repair(SpeedPlan& plan, const SharedWindow<RehearsedSetpoint>& setpoints,
                const PlanContext& context, const Breach& breach, const Attempt& attempt,
                Index earliest_segment, double earliest_mm)
     : plan_(&plan), setpoints_(&setpoints), context_(&context), attempt_(attempt) {

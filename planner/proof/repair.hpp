@@ -58,8 +58,9 @@ class Repair {
  public:
   /// Changes `plan`, but nothing of it before `earliest_mm`, which is on the segment
   /// `earliest_segment`.
-  Repair(SpeedPlan& plan, const Window<RehearsedSetpoint>& setpoints, const PlanContext& context,
-         const Breach& breach, const Attempt& attempt, Index earliest_segment, double earliest_mm);
+  Repair(SpeedPlan& plan, const SharedWindow<RehearsedSetpoint>& setpoints,
+         const PlanContext& context, const Breach& breach, const Attempt& attempt,
+         Index earliest_segment, double earliest_mm);
 
   /// The first segment that was changed.
   [[nodiscard]] Index first_segment() const { return first_segment_; }
@@ -75,7 +76,7 @@ class Repair {
   void soften();
 
   SpeedPlan* plan_;
-  const Window<RehearsedSetpoint>* setpoints_;
+  const SharedWindow<RehearsedSetpoint>* setpoints_;
   const PlanContext* context_;
   Attempt attempt_;
   double speed_factor_ = 1;

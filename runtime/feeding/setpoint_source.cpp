@@ -47,9 +47,9 @@ void SetpointSource::follow_controls(const PlanScript& script) {
 }
 
 bool SetpointSource::read(PlanScript& script) {
-  waits_for_room_ = planner_.stops_for_memory() && script.lacks_room_for(move_count_);
+  waits_for_room_ = planner_.stops_for_memory() && script.lacks_room_for(ahead_.end());
   if (waits_for_room_) return false;
-  const std::optional<PlanScript::Entry> entry = script.entry(move_count_);
+  const std::optional<PlanScript::Entry> entry = script.entry(ahead_.end());
   if ((!entry || entry->from_rest) && !flushed_) {
     if (!entry && script.is_paused()) before_pause_ = std::make_shared<const SetpointSource>(*this);
     planner_.flush();
@@ -58,10 +58,9 @@ bool SetpointSource::read(PlanScript& script) {
   if (!entry) return false;
   const Move& move = entry->move;
   const bool feeds = move.kind == MoveKind::line || move.kind == MoveKind::arc;
-  ahead_.push_back({feeds ? move.feed_per_min : 0, move.taps});
+  ahead_.append() = {feeds ? move.feed_per_min : 0, move.taps};
   planner_.add(move);
   if (beam_) beam_->add(move);
-  ++move_count_;
   flushed_ = false;
   before_pause_.reset();
   return true;
@@ -71,7 +70,7 @@ void SetpointSource::take_reports(const ReportHandler& on_passed) {
   while (!event_) {
     const MoveReport* report = planner_.next_report();
     if (report == nullptr) return;
-    ahead_.pop_front();
+    ahead_.forget_before(ahead_.first() + 1);
     if (report->move.needs_rest()) {
       event_ = report->move;
       if (beam_) beam_->rest_at(*event_);
@@ -85,7 +84,7 @@ void SetpointSource::take_reports(const ReportHandler& on_passed) {
 }
 
 void SetpointSource::release(PlanScript& script) const {
-  script.forget_moves_before(move_count_);
+  script.forget_moves_before(ahead_.end());
   script.changes.forget_before(before_pause().change_count_);
 }
 

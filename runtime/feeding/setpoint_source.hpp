@@ -1,12 +1,12 @@
 // A planner, and the outputs that go with its periods.
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
 
 #include "planner/planner.hpp"
+#include "planner/shared_window.hpp"
 #include "runtime/feeding/plan_script.hpp"
 #include "runtime/outputs/beam_path.hpp"
 #include "runtime/outputs/program_outputs.hpp"
@@ -40,7 +40,7 @@ class SetpointSource {
   /// The planner has stopped to empty its look-ahead, and the script is too full to read on.
   [[nodiscard]] bool waits_for_room() const { return waits_for_room_; }
   [[nodiscard]] bool can_go_on(const PlanScript& script) const {
-    return waits_for_room_ && !script.lacks_room_for(move_count_);
+    return waits_for_room_ && !script.lacks_room_for(ahead_.end());
   }
 
   /// This source as it was before it planned to stop at the paused end of the script. If it has not
@@ -52,7 +52,7 @@ class SetpointSource {
   [[nodiscard]] const PlannedPeriod& latest() const { return latest_; }
   [[nodiscard]] ProgramOutputs& outputs() { return outputs_; }
   [[nodiscard]] Index setpoint_count() const { return setpoint_count_; }
-  [[nodiscard]] Index moves_passed() const { return move_count_ - std::ssize(ahead_); }
+  [[nodiscard]] Index moves_passed() const { return ahead_.first(); }
   /// Of the move that the tool is on; 0 if that is a rapid or an event.
   [[nodiscard]] double feed_per_min() const {
     return ahead_.empty() ? 0 : ahead_.front().feed_per_min;
@@ -76,13 +76,12 @@ class SetpointSource {
 
   Planner planner_;
   ProgramOutputs outputs_;
-  std::optional<BeamPath> beam_;  ///< On a laser.
-  std::deque<MoveAhead> ahead_;   ///< Each move that the tool has yet to pass.
+  std::optional<BeamPath> beam_;   ///< On a laser.
+  SharedWindow<MoveAhead> ahead_;  ///< Each move that the tool has yet to pass.
   PlannedPeriod latest_;
   std::optional<Move> event_;
   std::shared_ptr<const SetpointSource> before_pause_;
   Index setpoint_count_ = 0;
-  Index move_count_ = 0;
   Index change_count_ = 0;
   bool flushed_ = false;
   bool waits_for_room_ = false;

@@ -27,8 +27,8 @@ double BeamPath::power_of(const Move& move) const {
 
 void BeamPath::add(const Move& move) {
   if (path_moves_.make(move).length_mm == 0) return;
-  burns_.push_back({path_moves_.progress_mm(), power_of(move), move.feed_per_min,
-                    move.outputs.spindle == SpindleTurn::counterclockwise});
+  burns_.append() = {path_moves_.progress_mm(), power_of(move), move.feed_per_min,
+                     move.outputs.spindle == SpindleTurn::counterclockwise};
 }
 
 void BeamPath::rest_at(const Move& event) {
@@ -45,7 +45,8 @@ double BeamPath::Burn::power_at(double speed_per_min) const {
 BeamPath::Cover BeamPath::cover(double from_mm, double to_mm, double speed_per_min) const {
   Cover cover;
   double at_mm = from_mm;
-  for (const Burn& burn : burns_) {
+  for (Index index = burns_.first(); index < burns_.end(); ++index) {
+    const Burn& burn = burns_[index];
     const double part_mm = std::min(burn.to_mm, to_mm) - at_mm;
     if (part_mm > beam_rounding_mm) {
       const double power = burn.power_at(speed_per_min);
@@ -70,7 +71,9 @@ double BeamPath::power_up_to(double to_mm, double speed_per_min) {
   const Cover now = cover(progress_mm_, to_mm, speed_per_min);
   if (now.length_mm == 0) return 0;
   progress_mm_ += now.length_mm;
-  while (!burns_.empty() && burns_.front().to_mm <= to_mm) burns_.pop_front();
+  while (!burns_.empty() && burns_.front().to_mm <= to_mm) {
+    burns_.forget_before(burns_.first() + 1);
+  }
 
   const Cover next = cover(progress_mm_, progress_mm_ + now.length_mm, speed_per_min);
   const double wanted_mm = (now.shortfall_mm + next.shortfall_mm) / 2;

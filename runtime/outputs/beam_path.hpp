@@ -21,13 +21,11 @@
 // halo.
 #pragma once
 
-#include <deque>
-
 #include "machine/model/machine.hpp"
 #include "machine/model/move.hpp"
 #include "planner/path/path_move.hpp"
 #include "planner/setpoint.hpp"
-#include "planner/window.hpp"
+#include "planner/shared_window.hpp"
 
 namespace kerf {
 
@@ -72,7 +70,7 @@ class BeamPath {
   double max_speed_;
   double period_s_;
   PathMoveMaker path_moves_;  ///< Measures the path just as the planner does.
-  std::deque<Burn> burns_;    ///< From the move that the tool is on.
+  SharedWindow<Burn> burns_;  ///< From the move that the tool is on.
   Position tool_;
   double progress_mm_ = 0;
   double borrowed_mm_ = 0;  ///< The energy that the latest period took from the next.

@@ -42,6 +42,9 @@ TEST_CASE("a shared window and its copies change independently, each as a vector
     place = any_place();
     window.erase(window.first() + place);
     expected.erase(expected.begin() + place);
+    place = std::ssize(expected) - any_place() / 8;
+    window.discard_from(window.first() + place);
+    expected.resize(place);
     place = any_place() / 4;
     window.forget_before(window.first() + place);
     expected.erase(expected.begin(), expected.begin() + place);
