@@ -96,6 +96,7 @@ class Rehearsal {
   [[gnu::noinline]] void repair();
   bool try_repair(const Attempt& attempt);
   void stop_and_creep();
+  bool try_creep();
   void save_close_checkpoints(Index end);
   bool stops_cleanly_at(Index stop, double wait_s);
 

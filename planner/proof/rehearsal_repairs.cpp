@@ -61,18 +61,28 @@ bool Rehearsal::try_repair(const Attempt& attempt) {
   return false;
 }
 
+void Rehearsal::stop_and_creep() {
+  creep_end_mm_ = std::max(creep_end_mm_, trouble_.until_mm);
+  attempts_ = {};
+  ++creeps_;
+  // The braking for a failed repair can itself be what breaks the limit.
+  SpeedPlan repaired = plan_;
+  plan_.undo_repairs(checkpoints_.front().predictor.interpolator().segment());
+  if (try_creep()) return;
+  // But an earlier repair may have mended a breach that it is now too late to stop short of.
+  plan_ = std::move(repaired);
+  if (try_creep()) return;
+  creeps_ = most_creeps;
+  restore(checkpoints_.first());
+}
+
 // A stop is planned forwards from a checkpoint, so unlike a repair it needs no room before it. Each
 // is rehearsed on its own, from the latest checkpoint to the earliest, until one breaks nothing.
 // From rest there is no speed that cannot be lowered.
-void Rehearsal::stop_and_creep() {
-  creep_end_mm_ = std::max(creep_end_mm_, trouble_.until_mm);
+bool Rehearsal::try_creep() {
   const Creep creep{creep_end_mm_, context_->response.settling_s()};
-  // The braking for a failed repair can itself be what breaks the limit.
-  plan_.undo_repairs(checkpoints_.front().predictor.interpolator().segment());
   save_close_checkpoints(trouble_.first_setpoint);
   const SpeedPlan proven = plan_;
-  attempts_ = {};
-  ++creeps_;
   for (Index checkpoint = checkpoints_.end() - 1; checkpoint >= checkpoints_.first();
        --checkpoint) {
     const Interpolator from = checkpoints_[checkpoint].predictor.interpolator();
@@ -81,13 +91,15 @@ void Rehearsal::stop_and_creep() {
           plan_creep(plan_, from, braking_profile(number, context_->braking_unit_s()), creep);
       if (from.fits(plan_)) {
         restore(checkpoint);
-        if (stops_cleanly_at(stop, creep.wait_s)) return restore(checkpoint);
+        if (stops_cleanly_at(stop, creep.wait_s)) {
+          restore(checkpoint);
+          return true;
+        }
       }
       plan_ = proven;
     }
   }
-  creeps_ = most_creeps;
-  restore(checkpoints_.first());
+  return false;
 }
 
 /// On a curve that takes all of a limit, braking can begin only at certain moments.

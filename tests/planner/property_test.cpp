@@ -74,8 +74,8 @@ TEST_CASE("a job does not end while an axis may still overshoot") {
 TEST_CASE("repairs do not lengthen the wait at a corner without end") { check_case(508766); }
 
 TEST_CASE("the last resort keeps the tolerance where no repair does") {
-  for (const std::uint64_t seed :
-       {243775, 252012, 263891, 665647, 766475, 785278, 858819, 879238, 885157, 979185, 982847}) {
+  for (const std::uint64_t seed : {243775, 252012, 263891, 277772, 402672, 665647, 766475, 785278,
+                                   858819, 879238, 885157, 979185, 982847}) {
     check_case(seed);
   }
 }
