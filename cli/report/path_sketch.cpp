@@ -90,10 +90,11 @@ bool PathSketch::looks_even(const Stroke& stroke) const {
 void PathSketch::coarsen() {
   most_slack_mm_ *= 1.5;
   most_spread_ *= 1.3;
-  const std::vector<Stroke> fine = std::exchange(strokes_, {strokes_.front()});
+  std::deque<Stroke> fine = std::exchange(strokes_, {strokes_.front()});
   const std::size_t fine_worst = std::exchange(worst_, 0);
-  for (std::size_t index = 1; index < fine.size(); ++index) {
-    append(fine[index]);
+  fine.pop_front();
+  for (std::size_t index = 1; !fine.empty(); ++index, fine.pop_front()) {
+    append(fine.front());
     if (index == fine_worst) worst_ = strokes_.size() - 1;
   }
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
+#include <deque>
 
 #include "cli/report/track_point.hpp"
 
@@ -37,7 +37,7 @@ class PathSketch {
 
   void add(const TrackPoint& sample);
 
-  [[nodiscard]] const std::vector<Stroke>& strokes() const { return strokes_; }
+  [[nodiscard]] const std::deque<Stroke>& strokes() const { return strokes_; }
   /// The index of the stroke that ends on the worst sample.
   [[nodiscard]] std::size_t worst() const { return worst_; }
 
@@ -49,9 +49,9 @@ class PathSketch {
   double tolerance_mm_;
   std::size_t most_strokes_;
   double most_slack_mm_;
-  double most_spread_ =
-      0.1;  ///< Of feed, error and power within a stroke, as a share of their size.
-  std::vector<Stroke> strokes_;
+  /// Of feed, error and power within a stroke, as a share of their size.
+  double most_spread_ = 0.1;
+  std::deque<Stroke> strokes_;  ///< Unlike a vector, it needs no second copy to grow.
   std::size_t worst_ = 0;
 };
 
