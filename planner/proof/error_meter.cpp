@@ -196,7 +196,8 @@ Reading ErrorMeter::measure_setpoint(ProgrammedPath& path) {
   if (paired_mm + off_mm >= now_.widest.paired_mm + now_.widest.off_mm) {
     now_.widest = {tool, paired_mm, off_mm};
   }
-  return {error_mm, chord.tolerance_mm, chord.move};
+  // A move whose last corner is closed may have been reported, so the first open move takes over.
+  return {error_mm, chord.tolerance_mm, path[std::max(index, now_.open_chord())].move};
 }
 
 // The tool has overshot and come back. The walker cannot come back, so it has to wait where the

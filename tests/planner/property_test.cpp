@@ -84,6 +84,10 @@ TEST_CASE("the error is not reported low where the tool swings back from wide of
   for (const std::uint64_t seed : {102628, 366459, 633118}) check_case(seed);
 }
 
+TEST_CASE("an overshoot is reported although the nearest move is already done") {
+  for (const std::uint64_t seed : {552634, 897928}) check_case(seed);
+}
+
 TEST_CASE("a hold on badly matched axes keeps the tolerance and every limit") {
   for (const auto& [seed, hold_s] : {std::pair{5118, 0.137}, {2753, 0.822}}) {
     Scenario scenario = plain_random_scenario(seed);
