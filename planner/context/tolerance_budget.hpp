@@ -29,13 +29,15 @@ inline constexpr double merged_lines = 0.15;
 /// How far the parabolas that stand for an arc may be from it.
 inline constexpr double arc_pieces = 0.004;
 
-// The next four are shares of what merged lines or arc pieces have left.
+// The next five are shares of what merged lines or arc pieces have left.
 /// The deepest blend. A tool that is slow enough is therefore strictly within the budget.
 inline constexpr double blend = 0.985;
 /// A blend this shallow is always made, even under G61.
 inline constexpr double least_blend = 0.01;
 /// How far the path may swing outside a corner.
 inline constexpr double swing_wide = 0.95;
+/// How far the tool may overshoot a corner.
+inline constexpr double overshoot = 0.85;
 /// What the blend and the filters together may take at a corner.
 inline constexpr double corner = 0.997;
 

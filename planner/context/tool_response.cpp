@@ -23,6 +23,15 @@ ImpulseResponse response_of(CommandFilters filters, MachineModel model, Axis axi
   });
 }
 
+ImpulseResponse quick_motor_response(CommandFilters filters, MachineModel model, Axis axis) {
+  PathPoint step;
+  step.position[axis] = 1;
+  return impulse_response_of([&] {
+    model.advance_motors(filters.advance(step));
+    return model.quickest_motor()[axis];
+  });
+}
+
 /// The furthest that the tool can be from where response_of() has it, after a unit step in
 /// acceleration.
 double swing_s2_of(CommandFilters filters, MachineModel model, Axis axis, bool shaped,
@@ -58,6 +67,9 @@ ToolResponse::ToolResponse(const Machine& machine, const CommandFilters& filters
     const ImpulseResponse slow_response = response_of(filters, model, axis, shaped, true);
     kernels_[axis] = LagKernel(slow_response, period_s);
     memory_periods = std::max(memory_periods, std::ssize(slow_response) + spare_periods);
+    const Overshoot overshoot = overshoot_of(quick_motor_response(filters, model, axis));
+    overshoot_s2[axis] = overshoot.periods2 * square(period_s);
+    overshoot_lasts_s[axis] = overshoot.lasting_periods * period_s;
     // A lead cancels the lag, but not the uncertainty of it.
     const double lag_periods = moments_of(axis_response(settings, period_s)).mean +
                                command_lead_periods(settings, period_s);

@@ -29,6 +29,10 @@ class ToolResponse {
   double uncertainty_s = 0;
   /// How far ringing can put each axis from where its kernel has it, per unit of acceleration.
   Position swing_s2;
+  /// How far each motor can pass a stop, per unit of braking. That takes a loop that overshoots, or
+  /// a lag that may be shorter than its lead.
+  Position overshoot_s2;
+  Position overshoot_lasts_s;  ///< Until the motor has come most of the way back.
   double ringing_cycle_s = 0;  ///< The longest of any axis; 0 on a rigid frame.
   double ringing_out_s = 0;    ///< After this long, every frame has lost 95% of its swing.
   Index memory_periods = 0;    ///< After this many only the frame still remembers an input.

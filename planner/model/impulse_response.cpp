@@ -45,6 +45,26 @@ double peak_lag_periods_of(const ImpulseResponse& response) {
   return lag_periods;
 }
 
+// Summed from its oldest weight on, the response gives the output's acceleration after the stop. A
+// second sum gives its speed, and a third the distance that it has yet to go.
+Overshoot overshoot_of(const ImpulseResponse& response) {
+  constexpr double faded_share = 0.3;
+  std::vector<double> past_stop{0};  // The latest first.
+  double acceleration = 0;
+  double speed = 0;
+  double short_of_stop = 0;
+  for (auto weight = response.rbegin(); weight != response.rend(); ++weight) {
+    past_stop.push_back(speed / 2 - short_of_stop);
+    acceleration += *weight;
+    speed += acceleration;
+    short_of_stop += speed;
+  }
+  const double most = std::ranges::max(past_stop);
+  const auto shows =
+      std::ranges::find_if(past_stop, [&](double past) { return past > faded_share * most; });
+  return {most, static_cast<double>(past_stop.end() - shows)};
+}
+
 double mismatch_periods2_of(const ImpulseResponse& first, const ImpulseResponse& second) {
   double step_difference = 0;
   double ramp_difference = 0;

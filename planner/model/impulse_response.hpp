@@ -40,6 +40,13 @@ double peak_gain_of(const ImpulseResponse& response);
 /// The most by which the output can differ from an input that changes by 1 each period.
 double peak_lag_periods_of(const ImpulseResponse& response);
 
+/// What the output does once its input, whose step falls by 1 each period, has come to rest.
+struct Overshoot {
+  double periods2 = 0;         ///< How far it passes that place.
+  double lasting_periods = 0;  ///< How long it takes to come most of the way back.
+};
+Overshoot overshoot_of(const ImpulseResponse& response);
+
 /// The most by which two filters of equal mean can differ, for an input whose step changes by at
 /// most 1 each period. If one is simply wider, this is half the difference of their variances.
 double mismatch_periods2_of(const ImpulseResponse& first, const ImpulseResponse& second);

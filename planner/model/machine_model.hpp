@@ -42,6 +42,9 @@ class MachineModel {
   }
   /// Where the motors would be in that case. In case 0 all the axes are slow.
   [[nodiscard]] Position extreme_motor(std::size_t extreme) const;
+  [[nodiscard]] Position quickest_motor() const {
+    return uncertain_.empty() ? motor_ : extreme_motor(extreme_count() - 1);
+  }
   [[nodiscard]] Position extreme_tool(std::size_t extreme) const {
     return extreme_motor(extreme) + frame_.swing();
   }

@@ -47,14 +47,19 @@ void CornerPlanner::plan() {
     if (limit_as_curve(kernel, blend_mm) || blend_mm + lag_bound_mm(kernel) <= spare_mm_) return;
   }
   CornerProblem corner = problem(kernel);
+  // Past a slight corner, most of an overshoot is still along the path.
+  const double overshoot_load = std::min(junction.angle, 1.0) * overshoot_mm(corner.model) /
+                                (budget_share::overshoot * spare_mm_);
+  corner.model.brake_mm_s2 /= std::max(overshoot_load, 1.0);
   CornerProfile profile = find_corner_profile(corner, *context_);
-  if (profile.speed_mm_s < junction.pass_mm_s && context_->swings_wide) {
+  if (profile.speed_mm_s < junction.pass_mm_s && context_->swings_wide && overshoot_load <= 1) {
     corner.widest.speed_mm_s = full_mm_s;
     if (swing_wide(corner)) return;
   }
   profile.blend_length_mm = std::min(
       profile.blend_length_mm, blend_length_for(budget_share::blend * spare_mm_, junction.angle));
   take(profile);
+  if (overshoot_load > 1) ease_approach(corner.model.brake_mm_s2);
 }
 
 double CornerPlanner::room_before_mm() const {
@@ -96,7 +101,8 @@ bool CornerPlanner::limit_as_curve(const LagKernel& kernel, double blend_mm) {
   Junction& junction = *junction_;
   const double spacing_mm = (in_->length_mm + out_->length_mm) / 2;
   const double speed_mm_s =
-      curve_speed_mm_s(junction.angle / spacing_mm, budget_mm_ - blend_mm, kernel, *context_);
+      curve_speed_mm_s(junction.angle / spacing_mm, budget_mm_ - blend_mm, kernel,
+                       std::max(in_->uncertainty_s, out_->uncertainty_s));
   const double actual_mm_s = std::min(speed_mm_s, junction.pass_mm_s);
   if (square(spacing_mm) > square(memory_in_spreads * actual_mm_s) * kernel.variance_s2()) {
     return false;
@@ -158,17 +164,34 @@ double CornerPlanner::acceleration_along(const Position& tangent,
                    context_->straight_acceleration_mm_s2(tangent, budget_mm_)});
 }
 
-// A racing line: whatever the corner is moved outward, the tool may cut off it as well.
+/// How far braking to a stop at the corner would carry the tool past it.
+double CornerPlanner::overshoot_mm(const CornerModel& model) const {
+  return model.brake_mm_s2 * norm(scaled(in_->end_tangent, context_->response.overshoot_s2));
+}
+
+/// Harder braking does no harm if its overshoot has faded by the time that the corner comes.
+void CornerPlanner::ease_approach(double brake_mm_s2) {
+  const Position& tangent = in_->end_tangent;
+  const double time_s = peak(scaled(tangent, context_->response.overshoot_lasts_s)) / peak(tangent);
+  Junction& junction = *junction_;
+  junction.before.eased_mm_s2 = brake_mm_s2;
+  junction.before.eased_mm =
+      junction.blend_length_mm + (junction.pass_mm_s + brake_mm_s2 * time_s / 2) * time_s;
+}
+
+// A racing line: whatever the corner is moved outward, the tool may cut off it as well. A tool
+// that overshoots needs some of the outside of the band for that.
 bool CornerPlanner::swing_wide(CornerProblem corner) {
   constexpr double longest_swing_mm = 5;
   constexpr double sharpest_angle = 1.93;   // 150°. A reversal gains nothing.
   constexpr double least_slenderness = 10;  // Of a swing: its length over its width.
   Junction& junction = *junction_;
-  const double outward_mm = budget_share::swing_wide * spare_mm_;
+  const double outward_mm = budget_share::swing_wide * spare_mm_ - overshoot_mm(corner.model);
   const double before_mm = std::min(room_before_mm(), longest_swing_mm);
   const double after_mm = std::min({room_after_mm(), out_->length_mm / 2, longest_swing_mm});
   const double shorter_mm = std::min(before_mm, after_mm);
-  if (junction.angle > sharpest_angle || shorter_mm < least_slenderness * outward_mm ||
+  if (outward_mm <= 0 || junction.angle > sharpest_angle ||
+      shorter_mm < least_slenderness * outward_mm ||
       near_end_of_travel(longest_swing_mm + outward_mm) ||
       blend_may_leave_travel(longest_swing_mm)) {
     return false;

@@ -9,7 +9,7 @@
 // 1. Corners close together are one curve, and get its steady speed.
 // 2. If (1) and a bound on the filters' part fit the budget, the speed that (2) allows stands.
 // 3. Otherwise find_corner_profile() asks the corner's model, and again with a swing if that could
-//    help.
+//    help. A tool that would overshoot the corner is braked more gently just before it.
 #pragma once
 
 #include "planner/path/corner_profile.hpp"
@@ -34,6 +34,8 @@ class CornerPlanner {
   [[nodiscard]] Position per_acceleration_nearby() const;
   [[nodiscard]] double acceleration_along(const Position& tangent,
                                           const Position& per_acceleration) const;
+  [[nodiscard]] double overshoot_mm(const CornerModel& model) const;
+  void ease_approach(double brake_mm_s2);
   bool swing_wide(CornerProblem corner);
   [[nodiscard]] bool blend_may_leave_travel(double length_mm) const;
   [[nodiscard]] bool is_near_limit(Axis axis, double direction, double distance_mm) const;

@@ -19,6 +19,9 @@ struct SlowZone {
 struct JunctionSide {
   std::array<SlowZone, 2> zones;  ///< For the corner, and for a change of feed.
   double swing_mm = 0;            ///< The length over which the path swings wide.
+  /// The length over which the speed changes by no more than `eased_mm_s2`.
+  double eased_mm = 0;
+  double eased_mm_s2 = unlimited;
 };
 
 /// Two bumps are added to the moves, whatever their shape:

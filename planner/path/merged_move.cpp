@@ -32,8 +32,9 @@ void shape_arc(MergedMove& merged, const PlanContext& context) {
   Position plane;
   plane[shape.axes.first] = plane[shape.axes.second] = 1;
   const double curvature = merged.helix->radius_mm() * square(shape.sweep_rad / merged.length_mm);
-  merged.lag_limit_mm_s =
-      curve_speed_mm_s(curvature, merged.budget_mm, context.response.kernel_for(plane), context);
+  merged.uncertainty_s = context.response.uncertainty_s;
+  merged.lag_limit_mm_s = curve_speed_mm_s(
+      curvature, merged.budget_mm, context.response.kernel_for(plane), merged.uncertainty_s);
   // The jerk on a circle is v³ / r². Some of the limit is left for braking.
   constexpr double jerk_share = 0.75;
   const double per_jerk = peak(scaled(plane, reciprocals(context.limits.max_jerk)));
@@ -45,11 +46,12 @@ void shape_arc(MergedMove& merged, const PlanContext& context) {
 }
 
 // If some axes are slow and the rest quick, they leave a line by 2 v uncertainty sin θ cos θ.
-double uncertain_line_speed_mm_s(const MergedMove& merged, const PlanContext& context) {
-  const double cos_squared = std::clamp(square(peak(merged.start_tangent)), 0.5, 1.0);
-  const double error_s =
+void limit_by_uncertainty(MergedMove& line, const PlanContext& context) {
+  const double cos_squared = std::clamp(square(peak(line.start_tangent)), 0.5, 1.0);
+  line.uncertainty_s =
       2 * context.response.uncertainty_s * std::sqrt(cos_squared * (1 - cos_squared));
-  return budget_share::uncertain_cruise * (merged.budget_mm - merged.deviation_mm) / error_s;
+  line.lag_limit_mm_s =
+      budget_share::uncertain_cruise * (line.budget_mm - line.deviation_mm) / line.uncertainty_s;
 }
 
 }  // namespace
@@ -82,6 +84,7 @@ void shape_merged_move(MergedMove& merged, const PathMove& move, double deviatio
   merged.budget_mm = context.budget_mm(move.tolerance_mm);
   merged.feed_mm_s = move.feed_mm_s;
   merged.lag_limit_mm_s = merged.jerk_limit_mm_s = unlimited;
+  merged.uncertainty_s = 0;
   merged.path_mode = move.path_mode;
   merged.fixed_feed = move.fixed_feed;
   if (move.helix) {
@@ -91,9 +94,7 @@ void shape_merged_move(MergedMove& merged, const PathMove& move, double deviatio
     merged.top_speed_mm_s =
         std::min(1 / peak(scaled(merged.start_tangent, context.limits.per_velocity)),
                  norm(context.limits.max_velocity));
-    if (context.response.uncertainty_s > 0) {
-      merged.lag_limit_mm_s = uncertain_line_speed_mm_s(merged, context);
-    }
+    if (context.response.uncertainty_s > 0) limit_by_uncertainty(merged, context);
   }
   if (context.corners == CornerMode::off) merged.lag_limit_mm_s = unlimited;
   merged.top_speed_mm_s =
@@ -102,11 +103,11 @@ void shape_merged_move(MergedMove& merged, const PathMove& move, double deviatio
 
 // Solves  budget = variance curvature v² / 2 + uncertainty v.
 double curve_speed_mm_s(double curvature_per_mm, double budget_mm, const LagKernel& kernel,
-                        const PlanContext& context) {
+                        double uncertainty_s) {
   const double error_mm = budget_share::steady_curve * budget_mm;
-  const double root_s = std::sqrt(square(context.response.uncertainty_s) +
-                                  2 * kernel.variance_s2() * curvature_per_mm * error_mm);
-  return 2 * error_mm / (context.response.uncertainty_s + root_s);
+  const double root_s =
+      std::sqrt(square(uncertainty_s) + 2 * kernel.variance_s2() * curvature_per_mm * error_mm);
+  return 2 * error_mm / (uncertainty_s + root_s);
 }
 
 }  // namespace kerf

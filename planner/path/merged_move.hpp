@@ -24,6 +24,8 @@ struct MergedMove {
   double deviation_mm = 0;  ///< The most that it is from the programmed point of equal progress.
   double budget_mm = 0;
   double feed_mm_s = unlimited;
+  /// How far uncertain lags can put the tool beside it, per unit of speed.
+  double uncertainty_s = 0;
   double lag_limit_mm_s = unlimited;   ///< The steady speed at which lag uses up the budget.
   double jerk_limit_mm_s = unlimited;  ///< The highest steady speed on an arc, for its jerk.
   double top_speed_mm_s = 0;           ///< The least of those three and of what the axes allow.
@@ -35,8 +37,9 @@ struct MergedMove {
 void shape_merged_move(MergedMove& merged, const PathMove& move, double deviation_mm,
                        const PlanContext& context);
 
-/// The steady speed at which lag puts the tool `budget_mm` inside a curve.
+/// The steady speed at which lag puts the tool `budget_mm` inside a curve. `uncertainty_s` is as in
+/// MergedMove.
 double curve_speed_mm_s(double curvature_per_mm, double budget_mm, const LagKernel& kernel,
-                        const PlanContext& context);
+                        double uncertainty_s);
 
 }  // namespace kerf

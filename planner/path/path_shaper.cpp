@@ -37,6 +37,7 @@ class SegmentCutter {
                junction.blend_length_mm - distance_mm, sign);
       if (junction.limit.mm_s <= segment_->cap.mm_s) segment_->cap = junction.limit;
     }
+    if (is_within(side.eased_mm)) segment_->max_slope = 2 * side.eased_mm_s2;
     for (const SlowZone& zone : side.zones) {
       if (is_within(zone.length_mm)) segment_->cap.lower_to(zone.limit.mm_s, zone.limit.reason);
     }
@@ -98,10 +99,11 @@ void limit_by_axes(Segment& segment, const MergedMove& merged, const PlanContext
   segment.max_acceleration = context.plans_for_ringing()
                                  ? reciprocals(context.per_acceleration_for(merged.budget_mm))
                                  : context.limits.max_acceleration;
-  segment.max_slope =
-      context.response.kernels_differ
-          ? 2 * context.straight_acceleration_mm_s2((first + last) * 0.5, merged.budget_mm)
-          : unlimited;
+  if (context.response.kernels_differ) {
+    segment.max_slope =
+        std::min(segment.max_slope,
+                 2 * context.straight_acceleration_mm_s2((first + last) * 0.5, merged.budget_mm));
+  }
   if (context.response.kernels_differ || context.plans_for_ringing()) {
     segment.cap.lower_to(context.longest_stop_s() / segment.stopping_s_per_mm_s(), Limit::lag);
   }
@@ -207,6 +209,7 @@ void PathShaper::cut_segment(Segment& segment) {
       piece_ + 1 == merged.piece_count ? merged.length_mm : piece_from_mm + piece_mm;
   segment.curve = merged.piece(piece_).from(cut_mm_ - piece_from_mm);
   segment.cap = {};
+  segment.max_slope = unlimited;
   segment.stop = {};
   SegmentCutter cutter(segment, cut_mm_, piece_to_mm);
   cutter.apply(entries_[cutting_ - 1].junction, 0, -1);

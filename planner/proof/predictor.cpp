@@ -52,8 +52,7 @@ void Predictor::filter(const SpeedPlan& plan) {
 }
 
 Predictor::Motors Predictor::motors() const {
-  const std::size_t all_quick = std::max<std::size_t>(model_.extreme_count(), 1) - 1;
-  return {model_.motor(), model_.extreme_motor(0), model_.extreme_motor(all_quick)};
+  return {model_.motor(), model_.extreme_motor(0), model_.quickest_motor()};
 }
 
 bool Predictor::has_arrived(const Segment& stop) const {

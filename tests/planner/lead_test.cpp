@@ -52,6 +52,49 @@ TEST_CASE("more feed-forward never makes a job slower") {
   }
 }
 
+TEST_CASE("with an uncertain lag, more feed-forward does not slow a gently curved raster") {
+  Scenario scenario{servo_machine()};
+  scenario.machine.lag_uncertainty = 0.1;
+  for (int point = 1; point <= 300; ++point) {
+    scenario.line({0.4 * point, 0, 2 * std::sin(0.06 * point)});
+  }
+  double previous_s = unlimited;
+  for (const double share : {0.0, 0.1, 0.2, 0.3, 0.5, 1.0}) {
+    CAPTURE(share);
+    for (AxisSettings& axis : scenario.machine.axes) axis.feedforward = share;
+    const double time_s = record(scenario).cycle_time_s;
+    CHECK(time_s <= previous_s);
+    previous_s = time_s;
+  }
+}
+
+/// Nine right angles between moves of 20 mm.
+Scenario staircase(const Machine& machine) {
+  Scenario scenario{machine};
+  for (int move = 0; move < 10; ++move) {
+    scenario.line(scenario.end() + (move % 2 == 0 ? Position{20} : Position{0, 20}));
+  }
+  return scenario;
+}
+
+TEST_CASE("a lead that may be too long costs a corner no more than a lead that is too short") {
+  Scenario scenario = staircase(led_machine());
+  scenario.machine.lag_uncertainty = 0.1;
+  const Recording full = record(scenario);
+  CHECK(broken_promises(scenario, full) == "");
+  for (AxisSettings& axis : scenario.machine.axes) axis.feedforward = 0.9;
+  CHECK(full.cycle_time_s <= record(scenario).cycle_time_s);
+}
+
+TEST_CASE("a loop that overshoots takes a corner more quickly than an exact stop does") {
+  Scenario scenario = staircase(servo_machine());
+  for (AxisSettings& axis : scenario.machine.axes) axis.drive_lag_s = 0.012;
+  const Recording blended = record(scenario);
+  CHECK(broken_promises(scenario, blended) == "");
+  for (Move& move : scenario.moves) move.path_mode = PathMode::exact_stop;
+  CHECK(blended.cycle_time_s < record(scenario).cycle_time_s);
+}
+
 TEST_CASE("leading steps keep the step rate, and a rapid still cruises at nearly all of it") {
   for (Machine machine : {led_machine(), tuned_machine()}) {
     for (AxisSettings& axis : machine.axes) axis.max_step_velocity = 100;
