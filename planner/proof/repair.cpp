@@ -86,8 +86,8 @@ void Repair::choose_setpoints(const Breach& breach) {
     oldest = attempt_.number < narrow_jerk_attempts ? window : std::max(window, oldest);
   }
   if (breach.kind != Breach::Kind::tolerance) newest = 0;
-  // Ringing can build up over several cycles.
-  oldest += context_->periods_in(attempt_.number * context_->response.ringing_cycle_s / 4);
+  // A swing peaks a quarter of a cycle after its cause, and can build up over several cycles.
+  oldest += context_->periods_in((1 + attempt_.number) * context_->response.ringing_cycle_s / 4);
   last_setpoint_ =
       std::clamp(breach.last_setpoint - newest, setpoints_->first(), setpoints_->end() - 1);
   first_setpoint_ = std::clamp(breach.first_setpoint - oldest - attempt_.number,
@@ -136,12 +136,16 @@ bool Repair::lengthen_delay(const Breach& breach) {
   return false;
 }
 
-// The error of a curve falls with the square of the speed, and that of a corner more slowly. The
-// first try assumes a curve; later ones go by what the last one achieved.
+// The error of a curve falls with the square of the speed, that of a corner more slowly, and a
+// swing in proportion to it. The first try assumes a curve, or a swing if the frame rings. Later
+// ones go by what the last one achieved.
 void Repair::choose_speed_factor(double load) {
-  constexpr double first_margin = 0.003, margin_growth = 0.002;
+  constexpr double margin_growth = 0.002;
   constexpr double least_factor = 0.25;
-  double power = 2;
+  const bool rings = context_->plans_for_ringing();
+  // A repair also shifts the timing of the swings, which makes its effect less sure.
+  const double first_margin = rings ? 0.02 : 0.003;
+  double power = rings ? 1 : 2;
   if (attempt_.previous_load > 0 && attempt_.previous_factor < 1) {
     power = std::clamp(std::log(load / attempt_.previous_load) / std::log(attempt_.previous_factor),
                        1.0, 2.0);
