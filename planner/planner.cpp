@@ -11,6 +11,9 @@
 namespace kerf {
 namespace {
 
+/// How soon a change of speed that has failed is tried again.
+constexpr double retry_s = 0.008;
+
 SpeedOverrides overrides_of(const OperatorControls& controls) {
   const double with_feed =
       controls.feed_override_slows_rapids ? std::min(controls.feed_override, 1.0) : 1;
@@ -71,6 +74,7 @@ class Planner::Pipeline {
 
   void steer(const OperatorControls& controls) {
     constexpr double least = OperatorControls::least_override;
+    if (controls.holding != wanted_.holding) failed_rounds_ = 0;
     wanted_ = controls;
     wanted_.feed_override =
         std::clamp(controls.feed_override, least, OperatorControls::most_override);
@@ -130,44 +134,49 @@ class Planner::Pipeline {
   // the proven plan goes on and the change is tried again shortly. After half a second of that a
   // hold is made regardless, and whatever it breaks goes into the move's report.
   void change_speed() {
-    constexpr double retry_s = 0.008;
+    // An override that cannot be made just now must not stand in the way of a hold.
+    OperatorControls changed = begins_hold() ? planned_ : wanted_;
+    changed.holding = wanted_.holding;
+    const int profile_count = profiles_to_try();
     fallback_ = rehearsal_;
-    for (int number = 0; number < profiles_to_try(); ++number) {
-      if (try_change(braking_profile(number, context_->braking_unit_s()))) {
-        planned_ = wanted_;
+    for (int number = 0; number < profile_count; ++number) {
+      if (try_change(changed, braking_profile(number, context_->braking_unit_s()))) {
+        planned_ = changed;
         break;
       }
       fallback_->plan().look_ahead(smallest_batch());
       rehearsal_ = *fallback_;
     }
     fallback_.reset();
-    failed_rounds_ = planned_ == wanted_ ? 0 : failed_rounds_ + 1;
+    failed_rounds_ = planned_ == changed ? 0 : failed_rounds_ + 1;
     starved_ = false;
     periods_to_retry_ = context_->periods_in(retry_s);
   }
+
+  [[nodiscard]] bool begins_hold() const { return wanted_.holding && !planned_.holding; }
 
   /// A quick stop a moment later beats a gentle one now, so gentler ones are let in by and by.
   [[nodiscard]] int profiles_to_try() const {
     constexpr int hasty_rounds = 12;
     constexpr int rounds_per_halving = 8;
     if (failed_rounds_ < hasty_rounds) return hasty_start_count;
+    if (begins_hold() && rehearsal_.can_stop_at_present()) return braking_profile_count;
     const int efforts = 1 + (failed_rounds_ - hasty_rounds) / rounds_per_halving;
     return std::min(efforts * braking_start_count, braking_profile_count);
   }
 
-  bool try_change(const BrakingProfile& profile) {
+  bool try_change(const OperatorControls& changed, const BrakingProfile& profile) {
     const Interpolator& present = rehearsal_.rewind_to_present();
     SpeedPlan& plan = rehearsal_.plan();
-    if (planned_.holding && !wanted_.holding) plan_resume(plan, present, profile);
-    if (overrides_of(wanted_) != overrides_of(planned_)) {
-      plan_override(plan, present, overrides_of(wanted_), profile);
+    if (planned_.holding && !changed.holding) plan_resume(plan, present, profile);
+    if (overrides_of(changed) != overrides_of(planned_)) {
+      plan_override(plan, present, overrides_of(changed), profile);
     }
-    if (wanted_.holding && !planned_.holding) plan_hold(plan, present, profile);
-    rehearsal_.set_holding(wanted_.holding);
+    if (begins_hold()) plan_hold(plan, present, profile);
+    rehearsal_.set_holding(changed.holding);
     if (!rehearsal_.resume_rehearsing()) return false;
     starved_ = false;
-    constexpr int most_rounds = 60;
-    if (wanted_.holding && failed_rounds_ >= most_rounds) return true;
+    if (begins_hold() && failed_rounds_ * retry_s >= longest_hold_delay_s) return true;
     // The machine is waiting, and another way is likelier to work than a long run of repairs.
     constexpr int first_attempts = 3;
     rehearsal_.begin_trial(first_attempts + failed_rounds_);

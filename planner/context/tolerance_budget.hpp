@@ -51,6 +51,8 @@ inline constexpr double swing = 0.8;
 inline constexpr double corner_despite_swing = 0.2;
 /// What uncertain lags may take at a steady speed. The rest is for speeding up and braking.
 inline constexpr double uncertain_cruise = 0.8;
+/// A tool that swings no further from its progress is calm: the rest leaves room for a stop.
+inline constexpr double calm = 0.5;
 /// How near to a stop the tool must be to count as in position.
 inline constexpr double in_position = 0.25;
 

@@ -6,8 +6,6 @@
 namespace kerf {
 namespace {
 
-constexpr double horizon_stops = 3;
-
 /// A repair may slow all that the filters remember, and brake for that more gently than the axes
 /// could. So the horizon is a few times the stopping time and the filters' memory.
 Index horizon_periods_for(const PlanContext& context) {
@@ -76,12 +74,15 @@ Rehearsal::Rehearsal(const PlanContext& context, const Position& start, bool may
 bool Rehearsal::run() {
   constexpr Index batch_periods = 128;
   bool fed = true;
-  while (fed && proven_end() - taken_end_ < batch_periods) {
-    const bool due = checkpoints_.empty() ||
-                     setpoints_.end() - checkpoints_.back().setpoint >= checkpoint_periods_;
-    if (due && predictor_.interpolator().between_periods()) save_checkpoint();
-    fed = (may_skip_ && skip_steady_periods()) || step();
-  }
+  do {
+    fed = true;
+    while (fed && proven_end() - taken_end_ < batch_periods) {
+      const bool due = checkpoints_.empty() ||
+                       setpoints_.end() - checkpoints_.back().setpoint >= checkpoint_periods_;
+      if (due && predictor_.interpolator().between_periods()) save_checkpoint();
+      fed = (may_skip_ && skip_steady_periods()) || step();
+    }
+  } while (stop_short_of_trap());
   ready_end_ = proven_end();
   return fed;
 }
@@ -162,6 +163,9 @@ void Rehearsal::watch_swing() {
         swing_meters_[meter].measure(path_, tool_box(meter, swing), predictor_.progress_mm()));
   }
   watch_error({.worst = worst});
+  const double leash_mm = worst.error_mm + swing_meters_.front().walker_off_progress_mm();
+  const bool is_calm = leash_mm <= budget_share::calm * context_->budget_mm(worst.tolerance_mm);
+  calm_periods_ = is_calm ? calm_periods_ + 1 : 0;
 }
 
 // One kind is repaired at a time. If the other is still there, the next rehearsal finds it.
@@ -188,7 +192,7 @@ bool Rehearsal::skip_steady_periods() {
   const Index periods = predictor_.steady_periods(on_line ? path_[chord].to_mm : unlimited);
   if (periods == 0) return false;
   const MachineModel& model = predictor_.model();
-  if (!model.frame().rigid() && !swing_may_be_skipped()) return false;
+  if (!model.frame().rigid() && !swing_stays_in_budget()) return false;
   predictor_.skip(plan_, periods);
   for (std::size_t meter = 0; meter < swing_meters_.size(); ++meter) {
     swing_meters_[meter].jump(path_, tool_box(meter, model.frame().box()),
@@ -198,12 +202,13 @@ bool Rehearsal::skip_steady_periods() {
     meters_[meter].jump(path_, meter == 0 ? model.tool().position : model.extreme_tool(meter - 1),
                         predictor_.progress_mm());
   }
+  calm_periods_ += periods;
   record(periods, {});
   return true;
 }
 
 /// Where the motors keep their acceleration the ringing only dies down, so it need only fit now.
-bool Rehearsal::swing_may_be_skipped() {
+bool Rehearsal::swing_stays_in_budget() {
   const ToolBox swing = predictor_.model().frame().steady_reach();
   for (std::size_t meter = 0; meter < swing_meters_.size(); ++meter) {
     const Reading reading = SwingMeter(swing_meters_[meter])
@@ -234,6 +239,10 @@ void Rehearsal::save_checkpoint() {
   checkpoint.horizon_periods =
       holding_ ? 0 : horizon_periods_at(predictor_.interpolator(), plan_, *context_);
   horizon_periods_ = std::max(horizon_periods_, checkpoint.horizon_periods);
+  checkpoint.calm_periods = calm_periods_;
+  const bool is_calm = predictor_.in_position() ||
+                       calm_periods_ > context_->periods_in(context_->response.ringing_cycle_s);
+  checkpoint.stop = is_calm ? CleanStop::known : CleanStop::untried;
   checkpoint.predictor = predictor_;
   checkpoint.swing_meters = swing_meters_;
   checkpoint.marks.resize(meters_.size());
@@ -246,6 +255,7 @@ void Rehearsal::restore(Index checkpoint) {
   const Checkpoint& saved = checkpoints_[checkpoint];
   predictor_ = saved.predictor;
   swing_meters_ = saved.swing_meters;
+  calm_periods_ = saved.calm_periods;
   predictor_.interpolator().replan(plan_);
   for (std::size_t meter = 0; meter < meters_.size(); ++meter) {
     meters_[meter].rewind(saved.marks[meter]);

@@ -10,6 +10,7 @@
 // even that fails, the periods go out with an Overrun on them.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -20,6 +21,11 @@
 #include "planner/proof/swing_meter.hpp"
 
 namespace kerf {
+
+/// A hold that has found no clean stop for this long is made regardless.
+inline constexpr double longest_hold_delay_s = 0.5;
+/// The horizon is this many times as long as a stop.
+inline constexpr double horizon_stops = 3;
 
 class Rehearsal {
  public:
@@ -46,6 +52,10 @@ class Rehearsal {
   /// The present is the first checkpoint that has not been taken. Returns false if there is none,
   /// which is so while the rehearsal waits for a segment in the middle of a period.
   bool mark_present();
+  /// Whether a clean stop from the marked present is already known.
+  [[nodiscard]] bool can_stop_at_present() const {
+    return checkpoints_.front().stop == CleanStop::known;
+  }
   /// Goes back to the marked present, so that the plan can be changed from there. Call
   /// resume_rehearsing() after the change.
   const Interpolator& rewind_to_present();
@@ -60,9 +70,17 @@ class Rehearsal {
   [[nodiscard]] bool trial_failed() const { return trial_ && trial_->failed; }
 
  private:
+  /// Each last resort halves the speed, so this many leave too little of it to matter.
+  static constexpr int most_creeps = 8;
+
+  /// Whether the machine can stop from a checkpoint within every limit.
+  enum class CleanStop : std::uint8_t { untried, known, none };
+
   struct Checkpoint {
     Index setpoint = 0;
     Index horizon_periods = 0;  ///< What a stop from here calls for.
+    CleanStop stop = CleanStop::untried;
+    Index calm_periods = 0;
     Predictor predictor;
     std::vector<ErrorMeter::Mark> marks;
     std::vector<SwingMeter> swing_meters;
@@ -89,15 +107,29 @@ class Rehearsal {
   void watch_error(const Measurement& measurement);
   void watch_swing();
   [[nodiscard]] ToolBox tool_box(std::size_t swing_meter, const ToolBox& swing) const;
-  bool swing_may_be_skipped();
+  bool swing_stays_in_budget();
   void note_breach(const Breach& found, Index periods_ago);
 
   // In rehearsal_repairs.cpp.
   [[gnu::noinline]] void repair();
   bool try_repair(const Attempt& attempt);
+
+  // In rehearsal_stops.cpp.
   void stop_and_creep();
+  void begin_creep(double until_mm);
   bool try_creep();
   void save_close_checkpoints(Index end);
+  /// Makes the last clean stop if none comes soon after the periods that are about to be released.
+  /// Returns whether it did.
+  [[gnu::noinline]] bool stop_short_of_trap();
+  [[nodiscard]] Index longest_wait_for_stop() const;
+  [[nodiscard]] Index first_checkpoint_from(Index setpoint) const;
+  /// A copy that stops cleanly from the latest of these checkpoints that allows it, and then
+  /// creeps.
+  std::optional<Rehearsal> find_stop(Index first, Index end, int profile_count);
+  /// Plans the quickest clean stop from a checkpoint, and goes back there. If there is none, the
+  /// plan stays as it was, and the caller must go back to a checkpoint.
+  bool creep_from(Index checkpoint, int profile_count);
   bool stops_cleanly_at(Index stop, double wait_s);
 
   [[gnu::noinline]] void save_checkpoint();
@@ -117,6 +149,7 @@ class Rehearsal {
   std::vector<ErrorMeter> meters_;  ///< For the model, then for each extreme of its uncertainty.
   /// On a frame that rings these judge the model and its extremes, and `meters_` only the model.
   std::vector<SwingMeter> swing_meters_;
+  Index calm_periods_ = 0;  ///< For how long the swinging tool has kept close to its progress.
   SharedWindow<RehearsedSetpoint> setpoints_;
   Window<Checkpoint> checkpoints_;
   Index taken_end_ = 0;

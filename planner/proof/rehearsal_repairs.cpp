@@ -2,14 +2,11 @@
 #include <algorithm>
 
 #include "planner/proof/rehearsal.hpp"
-#include "planner/speed/speed_change.hpp"
 
 namespace kerf {
 namespace {
 
 constexpr int usual_attempts = 40;
-/// Each halves the speed, so this many leave too little of it to matter.
-constexpr int most_creeps = 8;
 
 }  // namespace
 
@@ -59,68 +56,6 @@ bool Rehearsal::try_repair(const Attempt& attempt) {
   }
   repair.undo();
   return false;
-}
-
-void Rehearsal::stop_and_creep() {
-  creep_end_mm_ = std::max(creep_end_mm_, trouble_.until_mm);
-  attempts_ = {};
-  ++creeps_;
-  // The braking for a failed repair can itself be what breaks the limit.
-  SpeedPlan repaired = plan_;
-  plan_.undo_repairs(checkpoints_.front().predictor.interpolator().segment());
-  if (try_creep()) return;
-  // But an earlier repair may have mended a breach that it is now too late to stop short of.
-  plan_ = std::move(repaired);
-  if (try_creep()) return;
-  creeps_ = most_creeps;
-  restore(checkpoints_.first());
-}
-
-// A stop is planned forwards from a checkpoint, so unlike a repair it needs no room before it. Each
-// is rehearsed on its own, from the latest checkpoint to the earliest, until one breaks nothing.
-// From rest there is no speed that cannot be lowered.
-bool Rehearsal::try_creep() {
-  const Creep creep{creep_end_mm_, context_->response.settling_s()};
-  save_close_checkpoints(trouble_.first_setpoint);
-  const SpeedPlan proven = plan_;
-  for (Index checkpoint = checkpoints_.end() - 1; checkpoint >= checkpoints_.first();
-       --checkpoint) {
-    const Interpolator from = checkpoints_[checkpoint].predictor.interpolator();
-    for (int number = 0; number < braking_profile_count; ++number) {
-      const Index stop =
-          plan_creep(plan_, from, braking_profile(number, context_->braking_unit_s()), creep);
-      if (from.fits(plan_)) {
-        restore(checkpoint);
-        if (stops_cleanly_at(stop, creep.wait_s)) {
-          restore(checkpoint);
-          return true;
-        }
-      }
-      plan_ = proven;
-    }
-  }
-  return false;
-}
-
-/// On a curve that takes all of a limit, braking can begin only at certain moments.
-void Rehearsal::save_close_checkpoints(Index end) {
-  constexpr Index most_checkpoints = 64;
-  restore(checkpoints_.first());
-  const Index spacing = 1 + (end - setpoints_.end()) / most_checkpoints;
-  while (setpoints_.end() < end && rehearse_period() && !setpoints_.back().overrun) {
-    if (setpoints_.end() - checkpoints_.back().setpoint >= spacing) save_checkpoint();
-  }
-}
-
-bool Rehearsal::stops_cleanly_at(Index stop, double wait_s) {
-  const Interpolator& interpolator = predictor_.interpolator();
-  const Index wait_periods = context_->periods_in(wait_s);
-  for (Index waited = 0; waited < wait_periods && interpolator.segment() <= stop;) {
-    if (!rehearse_period()) return interpolator.segment() == stop;
-    if (setpoints_.back().overrun) return false;
-    waited += interpolator.segment() == stop ? 1 : 0;
-  }
-  return true;
 }
 
 }  // namespace kerf

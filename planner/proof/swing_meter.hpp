@@ -26,6 +26,10 @@ class SwingMeter {
   /// Moves on without measuring what lies between.
   void jump(ProgrammedPath& path, const ToolBox& box, double progress_mm);
 
+  /// How far the walker is ahead of the tool's progress, or behind it.
+  [[nodiscard]] double walker_off_progress_mm() const {
+    return std::abs(walker_mm_ - progress_mm_);
+  }
   /// The first chord that it may still look at.
   [[nodiscard]] Index first_chord() const { return std::min(walker_.chord, progress_chord_); }
 

@@ -81,6 +81,10 @@ Index stop_soon(SpeedPlan& plan, const Interpolator& present, const BrakingProfi
                 Limit reason) {
   if (plan[present.segment()].is_stop()) return present.segment();
   const Index braking = coast(plan, present, profile.coast_s);
+  // A hold leaves no stop, so it cannot coast through one.
+  for (Index index = present.segment(); index < braking; ++index) {
+    if (plan[index].is_stop()) return index;
+  }
   const Index stopped = brake(plan, braking, present.speed_mm_s(), {0, 0}, profile);
   if (stopped < plan.end() && plan[stopped].is_stop()) return stopped;
   insert_stop(plan, stopped, reason);
@@ -123,6 +127,7 @@ Index plan_creep(SpeedPlan& plan, const Interpolator& present, const BrakingProf
     segment.max_acceleration *= 0.25;
   }
   plan.revise(stop, end);
+  plan.decide_before(stop + 1);
   return stop;
 }
 

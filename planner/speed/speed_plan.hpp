@@ -12,6 +12,8 @@
 // The third rule gives away a little: braking into a turn could unload the axis that limits it.
 #pragma once
 
+#include <algorithm>
+
 #include "planner/shared_window.hpp"
 #include "planner/speed/segment.hpp"
 
@@ -29,6 +31,8 @@ class SpeedPlan {
   /// Takes in the new segments if they are worth a pass, which takes `smallest_batch` at least, or
   /// if they end with a stop. Returns whether that decided any.
   bool look_ahead(Index smallest_batch = 1);
+  /// For the segments up to a stop that has been inserted for good.
+  void decide_before(Index end) { decided_end_ = std::max(decided_end_, end); }
   void forget_before(Index index) { segments_.forget_before(index); }
 
   /// Makes a segment begin at `progress_mm`, or as good as, and returns the first such. Later

@@ -38,6 +38,21 @@ TEST_CASE("random machines keep every promise on random programs") {
   for (const std::uint64_t seed : seeds()) check_case(seed);
 }
 
+void check_repeating_case(std::uint64_t seed) {
+  const Scenario scenario = repeating_scenario(seed);
+  INFO("KERF_FIRST_SEED=", seed, " KERF_CASES=10\n", describe(scenario));
+  CHECK(broken_promises(scenario, record(scenario)) == "");
+}
+
+TEST_CASE("a figure that repeats keeps every promise on random machines") {
+  for (const std::uint64_t seed : seeds(10)) check_repeating_case(seed);
+}
+
+TEST_CASE("a zigzag or helix that is quicker than the frame rings can still be stopped") {
+  // The last one is held, where only a few of its corners allow that.
+  for (const std::uint64_t seed : {527, 1479, 10762, 8412}) check_repeating_case(seed);
+}
+
 TEST_CASE("the error is not reported low where the tool or the path doubles back") {
   // The tool overshoots across short moves, and at an angle; a zigzag ends on a tighter move,
   // begins on one, and is cut out whole.

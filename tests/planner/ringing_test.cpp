@@ -65,6 +65,22 @@ TEST_CASE("every shaper, and none, keeps every promise together with lag, jerk a
   }
 }
 
+// At the axes' full acceleration the helix has sqrt(3000 / 0.05) / 2π = 39 turns a second.
+TEST_CASE("a helix that could turn faster than the frame rings can be held and ended anywhere") {
+  Scenario scenario{ringing_machine()};
+  scenario.feed_per_min = 6000;
+  scenario.arc({-0.05}, 200 * std::numbers::pi, Plane::xy, {0, 0, -2});
+  CHECK(broken_promises(scenario, record(scenario)) == "");
+  for (const double hold_s : {0.7, 1.3, 1.9}) {
+    CAPTURE(hold_s);
+    scenario.actions = {{hold_s, OperatorAction::Kind::hold},
+                        {hold_s + 1.5, OperatorAction::Kind::resume}};
+    const Recording held = record(scenario);
+    CHECK(held.held.at(static_cast<std::size_t>((hold_s + 1.4) / 0.001)));
+    CHECK(broken_promises(scenario, held) == "");
+  }
+}
+
 TEST_CASE("a shaper leaves no ringing at the stated frequency, and costs only its own length") {
   // The shaper's length, in cycles of the ringing.
   for (const auto& [shaper, cycles] :

@@ -183,6 +183,35 @@ void add_small_helix(Scenario& scenario, Dice& dice) {
   }
 }
 
+/// A helix, a helix in short lines, a zigzag or a wave. Each repeat moves on by `advance_mm`.
+void add_pattern(Scenario& scenario, Dice& dice, double size_mm, double advance_mm, int repeats) {
+  const int kind = dice.below(4);
+  const int sides = kind == 1 ? 3 + dice.below(14) : 2;
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    if (kind == 0) {
+      scenario.arc({-size_mm}, 2 * std::numbers::pi, Plane::xy, {0, 0, -advance_mm});
+      continue;
+    }
+    for (int side = 1; side <= sides; ++side) {
+      const double angle_rad = 2 * std::numbers::pi * side / sides;
+      const double along_mm = advance_mm * (repeat + 1.0 * side / sides);
+      const Position across{size_mm * (std::cos(angle_rad) - 1), size_mm * std::sin(angle_rad)};
+      scenario.line(across + (kind == 1   ? Position{0, 0, -along_mm}
+                              : kind == 2 ? Position{0, along_mm}
+                                          : Position{0, 20 * along_mm}));
+    }
+  }
+}
+
+/// Short lines in any direction.
+void add_long_scribble(Scenario& scenario, Dice& dice, double size_mm, int count) {
+  const double rise = dice.chance(0.5) ? 0 : 1;
+  for (; count > 0; --count) {
+    const Position step{dice.between(-1, 1), dice.between(-1, 1), rise * dice.between(-1, 1)};
+    scenario.line(scenario.end() + step * (2 * size_mm));
+  }
+}
+
 /// Ends the travel where the program ends, so that it runs into every limit.
 void fit_travel(Scenario& scenario) {
   constexpr int arc_points = 2000;
@@ -226,6 +255,26 @@ Scenario random_scenario(std::uint64_t seed) {
   if (dice.chance(clamps ? 0.03 : 0.3)) add_ringing(scenario.machine, dice);
   if (dice.chance(0.15)) add_small_helix(scenario, dice);
   if (dice.chance(0.2)) fit_travel(scenario);
+  return scenario;
+}
+
+Scenario repeating_scenario(std::uint64_t seed) {
+  Dice dice(seed);
+  Scenario scenario;
+  scenario.machine = random_machine(dice);
+  if (dice.chance(0.5)) make_quick(scenario.machine, dice);
+  if (dice.chance(0.3)) add_lead(scenario.machine, dice);
+  if (dice.chance(0.8)) add_ringing(scenario.machine, dice);
+  scenario.feed_per_min = dice.scale(1000, 12000);
+  const double size_mm = scenario.machine.tolerance_mm * dice.scale(0.3, 10);
+  const double advance_mm = size_mm * dice.scale(0.1, 2);
+  const int repeats = 40 + dice.below(120);
+  if (Dice(~seed).chance(0.2)) {
+    add_long_scribble(scenario, dice, size_mm, repeats);
+  } else {
+    add_pattern(scenario, dice, size_mm, advance_mm, repeats);
+  }
+  if (dice.chance(0.7)) add_operator(scenario, dice);
   return scenario;
 }
 
