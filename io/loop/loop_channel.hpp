@@ -1,6 +1,7 @@
 // The lock-free queues to and from the real-time loop. All their memory is taken at the start.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <atomic>
 #include <boost/lockfree/spsc_queue.hpp>
@@ -24,6 +25,7 @@ struct LoopChannel {
   static constexpr double slack_s = 0.5;  ///< How long a thread that sends may be away.
   static constexpr double time_constants_to_rest = 5;
   static constexpr double report_backlog_s = 4;
+  static constexpr double most_reports = 8000;  ///< Bounds memory where the period is short.
 
   explicit LoopChannel(const Machine& machine)
       : reserve(reserve_of(machine)),
@@ -32,7 +34,7 @@ struct LoopChannel {
              std::llround(time_constants_to_rest * longest_lag_s(machine) / machine.period_s)),
         capacity(4 * lead),
         queues{Queue(capacity), Queue(capacity)},
-        reports(std::llround(report_backlog_s / machine.period_s)) {}
+        reports(std::llround(std::min(report_backlog_s / machine.period_s, most_reports))) {}
 
   static std::int64_t reserve_of(const Machine& machine) {
     constexpr std::int64_t most_periods = 500'000;

@@ -116,22 +116,25 @@ bool PathFeeder::replace_queue(const Lead& lead, Index agreed_end) {
   Replacement replacement{.first = trail_.setpoint_count() + offset_,
                           .agreed_end = agreed_end + offset_,
                           .ends_at_rest = true};
-  std::deque<PlannedPeriod> periods = lead.periods;
+  std::deque<PlannedPeriod> stopping;
   if (!lead.at_rest) {
     replacement.fallback_from = lead.source.setpoint_count() + offset_;
-    Lead fallback{lead.source, std::move(periods)};
+    Lead fallback{lead.source};
     fallback.source.hold();
-    fallback.plan_up_to(script_, controller_.queue_capacity());
+    fallback.plan_up_to(script_, controller_.queue_capacity() - std::ssize(lead.periods));
     replacement.ends_at_rest = fallback.at_rest;
-    periods = std::move(fallback.periods);
+    stopping = std::move(fallback.periods);
   }
-  std::vector<LoopSetpoint> setpoints(periods.size());
-  std::ranges::transform(periods, setpoints.begin(), &PlannedPeriod::for_loop);
+  std::vector<LoopSetpoint> setpoints;
+  setpoints.reserve(lead.periods.size() + stopping.size());
+  for (const PlannedPeriod& period : lead.periods) setpoints.push_back(period.for_loop);
+  for (const PlannedPeriod& period : stopping) setpoints.push_back(period.for_loop);
 
   const Index replaced = controller_.setpoints_sent() - replacement.first;
   if (!controller_.replace(replacement, setpoints)) return false;
   listener_.unsend(replaced);
-  for (const PlannedPeriod& period : periods) listener_.sent(period.planned);
+  for (const PlannedPeriod& period : lead.periods) listener_.sent(period.planned);
+  for (const PlannedPeriod& period : stopping) listener_.sent(period.planned);
   queued_end_ = lead.source.setpoint_count();
   queued_to_rest_ = lead.at_rest;
   refused_ = false;
