@@ -56,7 +56,7 @@ TEST_CASE("with an uncertain lag, more feed-forward does not slow a gently curve
   Scenario scenario{servo_machine()};
   scenario.machine.lag_uncertainty = 0.1;
   for (int point = 1; point <= 300; ++point) {
-    scenario.line({0.4 * point, 0, 2 * std::sin(0.06 * point)});
+    scenario.line({0.6 * point, 0, std::sin(0.1 * point)});
   }
   double previous_s = unlimited;
   for (const double share : {0.0, 0.1, 0.2, 0.3, 0.5, 1.0}) {
