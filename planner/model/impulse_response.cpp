@@ -53,9 +53,9 @@ Overshoot overshoot_of(const ImpulseResponse& response) {
   double acceleration = 0;
   double speed = 0;
   double short_of_stop = 0;
-  for (auto weight = response.rbegin(); weight != response.rend(); ++weight) {
+  for (std::size_t age = response.size(); age > 0; --age) {
     past_stop.push_back(speed / 2 - short_of_stop);
-    acceleration += *weight;
+    acceleration += response[age - 1];
     speed += acceleration;
     short_of_stop += speed;
   }
