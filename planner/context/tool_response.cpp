@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
 
 #include "machine/model/input_shaper.hpp"
@@ -11,24 +12,20 @@
 namespace kerf {
 namespace {
 
+/// Where in `lag_uncertainty` the axis's lag is.
+enum class LagCase : std::uint8_t { stated, slowest, quickest };
+
 /// From the interpolator to the tool; or only to the motor, if no shaper ends the tool's ringing.
-ImpulseResponse response_of(CommandFilters filters, MachineModel model, Axis axis, bool shaped,
-                            bool slow) {
+ImpulseResponse response_of(CommandFilters filters, MachineModel model, Axis axis, bool to_tool,
+                            LagCase lag) {
   PathPoint step;
   step.position[axis] = 1;
   return impulse_response_of([&] {
     model.advance(filters.advance(step));
-    const double motor = slow ? model.extreme_motor(0)[axis] : model.motor()[axis];
-    return shaped ? motor + model.frame().swing()[axis] : motor;
-  });
-}
-
-ImpulseResponse quick_motor_response(CommandFilters filters, MachineModel model, Axis axis) {
-  PathPoint step;
-  step.position[axis] = 1;
-  return impulse_response_of([&] {
-    model.advance_motors(filters.advance(step));
-    return model.quickest_motor()[axis];
+    const Position motor = lag == LagCase::slowest    ? model.extreme_motor(0)
+                           : lag == LagCase::quickest ? model.quickest_motor()
+                                                      : model.motor();
+    return to_tool ? motor[axis] + model.frame().swing()[axis] : motor[axis];
   });
 }
 
@@ -63,11 +60,13 @@ ToolResponse::ToolResponse(const Machine& machine, const CommandFilters& filters
     const AxisSettings& settings = machine.axes[axis];
     if (!settings.present) continue;
     const bool shaped = chosen_shaper(machine, axis) != Shaper::none;
-    responses[axis] = response_of(filters, model, axis, shaped, false);
-    const ImpulseResponse slow_response = response_of(filters, model, axis, shaped, true);
+    responses[axis] = response_of(filters, model, axis, shaped, LagCase::stated);
+    const ImpulseResponse slow_response =
+        response_of(filters, model, axis, shaped, LagCase::slowest);
     kernels_[axis] = LagKernel(slow_response, period_s);
     memory_periods = std::max(memory_periods, std::ssize(slow_response) + spare_periods);
-    const Overshoot overshoot = overshoot_of(quick_motor_response(filters, model, axis));
+    const Overshoot overshoot =
+        overshoot_of(response_of(filters, model, axis, false, LagCase::quickest));
     overshoot_s2[axis] = overshoot.periods2 * square(period_s);
     overshoot_lasts_s[axis] = overshoot.lasting_periods * period_s;
     // A lead cancels the lag, but not the uncertainty of it.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <initializer_list>
 #include <numbers>
 
 #include "planner/support/real_axes.hpp"
@@ -39,16 +40,20 @@ TEST_CASE("at a steady speed an open-loop command leads the tool by the speed ti
   CHECK(std::abs(cruising.command[axis_x] - cruising.tool[axis_x]) <= 50 * 0.001 / 2);
 }
 
+void check_none_is_slower(Scenario scenario, std::initializer_list<double> rising_feedforwards) {
+  double previous_s = unlimited;
+  for (const double share : rising_feedforwards) {
+    CAPTURE(share);
+    for (AxisSettings& axis : scenario.machine.axes) axis.feedforward = share;
+    const double time_s = record(scenario).cycle_time_s;
+    CHECK(time_s <= previous_s);
+    previous_s = time_s;
+  }
+}
+
 TEST_CASE("more feed-forward never makes a job slower") {
-  for (Machine machine : {led_machine(), tuned_machine()}) {
-    double previous_s = unlimited;
-    for (const double share : {0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0}) {
-      CAPTURE(share);
-      for (AxisSettings& axis : machine.axes) axis.feedforward = share;
-      const double time_s = record(corners_and_circle(machine)).cycle_time_s;
-      CHECK(time_s <= previous_s);
-      previous_s = time_s;
-    }
+  for (const Machine& machine : {led_machine(), tuned_machine()}) {
+    check_none_is_slower(corners_and_circle(machine), {0, 0.1, 0.25, 0.5, 0.75, 0.9, 1});
   }
 }
 
@@ -58,14 +63,7 @@ TEST_CASE("with an uncertain lag, more feed-forward does not slow a gently curve
   for (int point = 1; point <= 300; ++point) {
     scenario.line({0.6 * point, 0, std::sin(0.1 * point)});
   }
-  double previous_s = unlimited;
-  for (const double share : {0.0, 0.1, 0.2, 0.3, 0.5, 1.0}) {
-    CAPTURE(share);
-    for (AxisSettings& axis : scenario.machine.axes) axis.feedforward = share;
-    const double time_s = record(scenario).cycle_time_s;
-    CHECK(time_s <= previous_s);
-    previous_s = time_s;
-  }
+  check_none_is_slower(scenario, {0, 0.1, 0.2, 0.3, 0.5, 1});
 }
 
 /// Nine right angles between moves of 20 mm.

@@ -185,10 +185,11 @@ void add_small_helix(Scenario& scenario, Dice& dice) {
 
 /// A helix, a helix in short lines, a zigzag or a wave. Each repeat moves on by `advance_mm`.
 void add_pattern(Scenario& scenario, Dice& dice, double size_mm, double advance_mm, int repeats) {
-  const int kind = dice.below(4);
-  const int sides = kind == 1 ? 3 + dice.below(14) : 2;
+  enum class Pattern : std::uint8_t { helix, polygon_helix, tight_zigzag, wave };
+  const auto kind = static_cast<Pattern>(dice.below(4));
+  const int sides = kind == Pattern::polygon_helix ? 3 + dice.below(14) : 2;
   for (int repeat = 0; repeat < repeats; ++repeat) {
-    if (kind == 0) {
+    if (kind == Pattern::helix) {
       scenario.arc({-size_mm}, 2 * std::numbers::pi, Plane::xy, {0, 0, -advance_mm});
       continue;
     }
@@ -196,9 +197,9 @@ void add_pattern(Scenario& scenario, Dice& dice, double size_mm, double advance_
       const double angle_rad = 2 * std::numbers::pi * side / sides;
       const double along_mm = advance_mm * (repeat + 1.0 * side / sides);
       const Position across{size_mm * (std::cos(angle_rad) - 1), size_mm * std::sin(angle_rad)};
-      scenario.line(across + (kind == 1   ? Position{0, 0, -along_mm}
-                              : kind == 2 ? Position{0, along_mm}
-                                          : Position{0, 20 * along_mm}));
+      scenario.line(across + (kind == Pattern::polygon_helix  ? Position{0, 0, -along_mm}
+                              : kind == Pattern::tight_zigzag ? Position{0, along_mm}
+                                                              : Position{0, 20 * along_mm}));
     }
   }
 }
