@@ -1,6 +1,7 @@
 // A Window whose copies cost little memory.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 
@@ -44,8 +45,14 @@ class SharedWindow {
   /// Raises the index of every element from `index` on by one.
   void insert(Index index, const T& value) {
     append();
-    for (Index at = end_ - 1; at > index; --at) edit(at) = (*this)[at - 1];
-    edit(index) = value;
+    // A page at a time, from the last: each takes in the last element of the one before.
+    for (Index last = end_ - 1; last >= index;) {
+      const Index first = std::max(last & ~slot_mask, index);
+      T* const slots = &edit(first);
+      std::shift_right(slots, slots + (last - first + 1), 1);
+      *slots = first == index ? value : (*this)[first - 1];
+      last = first - 1;
+    }
   }
 
   /// Lowers the index of every element after `index` by one.

@@ -17,24 +17,32 @@ constexpr Index longest_wait_periods = 1000;
 
 ErrorMeter::ErrorMeter(const Position& start, const PlanContext* budgets)
     : budgets_(budgets), proves_(budgets != nullptr && !budgets->plans_for_ringing()) {
-  trail_.append() = {start};
+  extend_trail(start);
   if (budgets != nullptr) {
     const double spread_s = std::sqrt(budgets->response.slowest_kernel().variance_s2());
     replay_steps_ = std::min(budgets->periods_in(spread_s) + 1, longest_slide - 1);
   }
+}
+
+ErrorMeter::TrailEntry& ErrorMeter::extend_trail(const Position& tool) {
+  TrailEntry& entry = trail_.append();
+  entry.tool = tool;
+  entry.place = {};
+  entry.anchored = true;
   now_.trail_end = trail_.end();
+  return entry;
 }
 
 Measurement ErrorMeter::measure(ProgrammedPath& path, const Position& tool, double progress_mm,
                                 bool at_rest) {
-  trail_.append() = {tool};
-  now_.trail_end = trail_.end();
+  TrailEntry& latest = extend_trail(tool);
   if (!path.has(now_.place.chord)) return {};
   progress_mm = std::max(progress_mm, now_.progress_mm);
   const bool corners_leashed = open_corners(path, progress_mm);
-  const bool leashed = place_progress(path[now_.place.chord], progress_mm) && corners_leashed;
+  const bool leashed =
+      place_progress(latest, path[now_.place.chord], progress_mm) && corners_leashed;
 
-  const Reading setpoint = measure_setpoint(path);
+  const Reading setpoint = measure_setpoint(path, tool);
   Measurement measurement{setpoint, setpoint};
   if (!now_.open_corners.empty()) close_corners(path, at_rest, measurement.worst);
 
@@ -65,7 +73,7 @@ void ErrorMeter::prove(ProgrammedPath& path, bool at_rest, Measurement& measurem
     measurement.stuck_periods = last - std::exchange(now_.abreast_step, last);
     proof.start_search(at_rest ? now_.place : now_.paired);
   }
-  trail_[last].anchored = !proof.searching();
+  trail_.edit(last).anchored = !proof.searching();
 }
 
 bool ErrorMeter::in_budget(double leash_mm2, double tolerance_mm) const {
@@ -94,12 +102,12 @@ bool ErrorMeter::open_corners(ProgrammedPath& path, double progress_mm) {
   return leashed;
 }
 
-bool ErrorMeter::place_progress(const Chord& chord, double progress_mm) {
+bool ErrorMeter::place_progress(TrailEntry& latest, const Chord& chord, double progress_mm) {
   now_.progress_mm = progress_mm;
-  trail_.back().place.chord = now_.place.chord;
-  trail_.back().place.fraction = now_.place.fraction = chord.fraction_at(progress_mm);
+  latest.place.chord = now_.place.chord;
+  latest.place.fraction = now_.place.fraction = chord.fraction_at(progress_mm);
   return !proves_ ||
-         in_budget(norm_squared(trail_.back().tool - chord.start - chord.run * now_.place.fraction),
+         in_budget(norm_squared(latest.tool - chord.start - chord.run * now_.place.fraction),
                    chord.tolerance_mm);
 }
 
@@ -156,8 +164,7 @@ void ErrorMeter::close_corner(const ProgrammedPath& path, const OpenCorner& corn
   now_.passed_on_mm = error_on(after) > error_on(before) ? error_on(after) : 0;
 }
 
-Reading ErrorMeter::measure_setpoint(ProgrammedPath& path) {
-  const Position& tool = trail_.back().tool;
+Reading ErrorMeter::measure_setpoint(ProgrammedPath& path, const Position& tool) {
   const double earliest_mm = std::min(now_.furthest.paired_mm, now_.progress_mm);
   const auto foot_on = [&](const Chord& chord) {
     return foot_of(tool - chord.start, chord.run, chord.per_run_mm2,
@@ -221,8 +228,7 @@ double ErrorMeter::waiting_leash_mm(ProgrammedPath& path, const Outpost& outpost
 }
 
 void ErrorMeter::jump(ProgrammedPath& path, const Position& tool, double progress_mm) {
-  trail_.append() = {tool};
-  now_.trail_end = trail_.end();
+  TrailEntry& latest = extend_trail(tool);
   now_.last_corner = {trail_.end(), 0};
   now_.jump_step = now_.abreast_step = trail_.end() - 1;
   if (!path.has(now_.place.chord)) return;
@@ -234,8 +240,8 @@ void ErrorMeter::jump(ProgrammedPath& path, const Position& tool, double progres
     const Chord& skipped = path[corners_.end()];
     corners_.append() = {0, skipped.tolerance_mm, skipped.move};
   }
-  place_progress(path[chord], progress_mm);
-  measure_setpoint(path);
+  place_progress(latest, path[chord], progress_mm);
+  measure_setpoint(path, tool);
   if (now_.proof.searching()) now_.proof.start_search(now_.paired);
 }
 

@@ -17,7 +17,6 @@
 #include "planner/proof/leash_proof.hpp"
 #include "planner/proof/programmed_path.hpp"
 #include "planner/shared_window.hpp"
-#include "planner/window.hpp"
 
 namespace kerf {
 
@@ -116,9 +115,10 @@ class ErrorMeter {
   Index forget_before(const Mark& mark);
 
  private:
+  TrailEntry& extend_trail(const Position& tool);
   /// Each returns whether the leash stays within the budget.
   bool open_corners(ProgrammedPath& path, double progress_mm);
-  bool place_progress(const Chord& chord, double progress_mm);
+  bool place_progress(TrailEntry& latest, const Chord& chord, double progress_mm);
   [[nodiscard]] bool in_budget(double leash_mm2, double tolerance_mm) const;
   /// Cuts an error that may read high down to the budget, and so leaves the verdict to the proof.
   [[nodiscard]] double within_budget(double error_mm, double tolerance_mm) const;
@@ -129,13 +129,13 @@ class ErrorMeter {
   void close_corner(const ProgrammedPath& path, const OpenCorner& corner, const TrailPlace& place,
                     double distance_mm2, Reading& worst);
   [[nodiscard]] Foot foot_on_trail(const Position& corner, Index step) const;
-  Reading measure_setpoint(ProgrammedPath& path);
+  Reading measure_setpoint(ProgrammedPath& path, const Position& tool);
   [[gnu::noinline]] double waiting_leash_mm(ProgrammedPath& path, const Outpost& outpost) const;
 
   const PlanContext* budgets_;
   bool proves_;
   Index replay_steps_ = 0;
-  Window<TrailEntry> trail_;
+  SharedWindow<TrailEntry> trail_;
   SharedWindow<Reading> corners_;
   Mark now_;
 };

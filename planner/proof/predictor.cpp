@@ -25,7 +25,7 @@ Predictor::Predictor(const PlanContext& context, const Position& start)
 bool Predictor::advance(const SpeedPlan& plan, bool holding) {
   if (!interpolator_.advance(plan, context_->period_s, holding)) return false;
   filter(plan);
-  after_arrival_ = held_ = false;
+  after_arrival_ = false;
   most_moves_done_ = std::numeric_limits<Index>::max();
   const Segment& segment = plan[interpolator_.segment()];
   if (segment.is_stop()) {
@@ -33,22 +33,29 @@ bool Predictor::advance(const SpeedPlan& plan, bool holding) {
   } else {
     in_position_ = false;
   }
+  held_periods_ = holding && in_position_ ? held_periods_ + 1 : 0;
   return true;
 }
 
 void Predictor::filter(const SpeedPlan& plan) {
   interpolated_ = interpolator_.point(plan);
-  const bool watches_steps = context_->limits.overshoots && plan[interpolator_.segment()].is_stop();
-  const Motors before = watches_steps ? motors() : Motors{};
-  model_.advance(filters_.advance(interpolated_));
-  if (watches_steps) {
-    const Motors after = motors();
-    motor_step_mm2_ = 0;
-    for (std::size_t motor = 0; motor < after.size(); ++motor) {
-      motor_step_mm2_ = std::max(motor_step_mm2_, norm_squared(after[motor] - before[motor]));
-    }
+  const PathPoint& command = filters_.advance(interpolated_);
+  if (context_->limits.overshoots && plan[interpolator_.segment()].is_stop()) {
+    advance_and_watch_motors(command);
+  } else {
+    model_.advance(command);
   }
   overrun_ = limit_meter_.measure(interpolated_.position, filters_, model_);
+}
+
+void Predictor::advance_and_watch_motors(const PathPoint& command) {
+  const Motors before = motors();
+  model_.advance(command);
+  const Motors after = motors();
+  motor_step_mm2_ = 0;
+  for (std::size_t motor = 0; motor < after.size(); ++motor) {
+    motor_step_mm2_ = std::max(motor_step_mm2_, norm_squared(after[motor] - before[motor]));
+  }
 }
 
 Predictor::Motors Predictor::motors() const {
@@ -72,7 +79,6 @@ void Predictor::rest(const Segment& segment, bool holding) {
   constexpr double command_out_mm = 1e-7;
   const bool was_in_position = in_position_ && filters_.flushed();
   in_position_ = was_in_position || (filters_.flushed() && has_arrived(segment));
-  held_ = holding && in_position_;
   if (!interpolator_.blocked()) return;
 
   most_moves_done_ = segment.stop.moves_done - 1;
@@ -93,7 +99,7 @@ void Predictor::rest(const Segment& segment, bool holding) {
 Index Predictor::steady_periods(double until_mm) const {
   constexpr Index least_periods = 16;  // A shorter jump saves nothing.
   const Index memory = context_->response.memory_periods;
-  if (dwell_left_ > 0) return dwell_left_ > 2 * memory && !held_ ? dwell_left_ - 1 : 0;
+  if (dwell_left_ > 0) return dwell_left_ > 2 * memory && held_periods_ == 0 ? dwell_left_ - 1 : 0;
   const double cruise_s = interpolator_.cruise_left_s();
   if (cruise_s < least_periods * context_->period_s) return 0;
   const double steady_s =
@@ -131,7 +137,7 @@ void Predictor::describe(RehearsedSetpoint& setpoint, Index measured_moves) {
   setpoint.after_arrival = after_arrival_;
   setpoint.moves_done = moves_done_;
   setpoint.in_position = in_position_;
-  setpoint.held = held_;
+  setpoint.held = held_periods_ > 0;
   setpoint.interpolated = interpolated_;
   setpoint.speed_mm_s = interpolator_.speed_mm_s();
   setpoint.delayed_s = interpolator_.delayed_s();
@@ -139,7 +145,7 @@ void Predictor::describe(RehearsedSetpoint& setpoint, Index measured_moves) {
   if (interpolator_.blocked() && setpoint.limit == Limit::acceleration) {
     setpoint.limit = Limit::settling;
   }
-  if (held_) setpoint.limit = Limit::hold;
+  if (setpoint.held) setpoint.limit = Limit::hold;
 }
 
 }  // namespace kerf

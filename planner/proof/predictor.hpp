@@ -40,6 +40,10 @@ class Predictor {
     return in_position_ ? reached_mm : std::min(model_.tool().progress_mm, reached_mm);
   }
   [[nodiscard]] bool in_position() const { return in_position_; }
+  /// Whether a hold has kept the tool in position for longer than the filters remember.
+  [[nodiscard]] bool rests_in_hold() const {
+    return held_periods_ > context_->response.memory_periods;
+  }
   [[nodiscard]] double interpolated_mm() const { return interpolated_.progress_mm; }
   /// The limit that the latest period passed furthest, if any.
   [[nodiscard]] const Overrun& overrun() const { return overrun_; }
@@ -49,6 +53,7 @@ class Predictor {
   using Motors = std::array<Position, 3>;
 
   void filter(const SpeedPlan& plan);
+  [[gnu::noinline]] void advance_and_watch_motors(const PathPoint& command);
   [[nodiscard]] Motors motors() const;
   [[nodiscard]] bool has_arrived(const Segment& stop) const;
   void rest(const Segment& segment, bool holding);
@@ -65,7 +70,7 @@ class Predictor {
 
   bool in_position_ = true;
   bool after_arrival_ = false;
-  bool held_ = false;
+  Index held_periods_ = 0;
   Index dwell_left_ = -1;  ///< In periods; negative before a dwell begins.
   Index moves_done_ = 0;
   Index most_moves_done_ = 0;  ///< An event that needs rest is not done before the tool is at rest.

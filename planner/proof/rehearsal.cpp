@@ -30,11 +30,12 @@ Index horizon_periods_at(const Interpolator& interpolator, const SpeedPlan& plan
   return static_cast<Index>(std::min<double>(horizon_stops * stopping_periods, most_extra_periods));
 }
 
-/// A hold begins at a checkpoint, so they are close together unless this is a dry run.
+/// A hold begins at a checkpoint, and a repair goes back to one. So checkpoints are close together,
+/// but for a dry run on a rigid frame, which has no holds and few repairs.
 Index checkpoint_periods_for(const PlanContext& context, bool may_skip) {
   constexpr Index dry_run_periods = 32, most_periods = 64;
   constexpr double hold_delay_s = 0.016;
-  if (may_skip) return dry_run_periods;
+  if (may_skip && !context.plans_for_ringing()) return dry_run_periods;
   return std::clamp<Index>(context.periods_in(hold_delay_s), 1, most_periods);
 }
 
@@ -88,13 +89,15 @@ bool Rehearsal::run() {
 }
 
 /// A proof whose walker has fallen behind may yet fail, and its repair goes back to where it did.
-/// And the periods that repairs add to a trouble must not use up the horizon.
+/// And the periods that repairs add to a trouble must not use up the horizon. No breach follows a
+/// hold that has come to rest, so there the horizon only keeps a checkpoint to resume from.
 Index Rehearsal::proven_end() const {
   Index behind_periods = is_in_trouble() ? setpoints_.end() - trouble_.found_at : 0;
   for (const ErrorMeter& meter : meters_) {
     behind_periods = std::max(behind_periods, meter.walker_behind_periods());
   }
-  return setpoints_.end() - horizon_periods_ -
+  const bool rests = holding_ && predictor_.rests_in_hold();
+  return setpoints_.end() - (rests ? checkpoint_periods_ : horizon_periods_) -
          std::clamp<Index>(behind_periods, 0, most_extra_periods);
 }
 
@@ -239,20 +242,23 @@ void Rehearsal::save_checkpoint() {
   checkpoint.horizon_periods =
       holding_ ? 0 : horizon_periods_at(predictor_.interpolator(), plan_, *context_);
   horizon_periods_ = std::max(horizon_periods_, checkpoint.horizon_periods);
-  checkpoint.calm_periods = calm_periods_;
   const bool is_calm = predictor_.in_position() ||
                        calm_periods_ > context_->periods_in(context_->response.ringing_cycle_s);
   checkpoint.stop = is_calm ? CleanStop::known : CleanStop::untried;
-  checkpoint.predictor = predictor_;
-  checkpoint.swing_meters = swing_meters_;
-  checkpoint.marks.resize(meters_.size());
+  if (checkpoint.state.use_count() != 1) checkpoint.state = std::make_shared<SavedState>();
+  SavedState& saved = *checkpoint.state;
+  saved.predictor = predictor_;
+  saved.swing_meters = swing_meters_;
+  saved.calm_periods = calm_periods_;
+  saved.marks.resize(meters_.size());
   for (std::size_t meter = 0; meter < meters_.size(); ++meter) {
-    checkpoint.marks[meter] = meters_[meter].mark();
+    saved.marks[meter] = meters_[meter].mark();
   }
 }
 
 void Rehearsal::restore(Index checkpoint) {
-  const Checkpoint& saved = checkpoints_[checkpoint];
+  const Index setpoint = checkpoints_[checkpoint].setpoint;
+  const SavedState& saved = *checkpoints_[checkpoint].state;
   predictor_ = saved.predictor;
   swing_meters_ = saved.swing_meters;
   calm_periods_ = saved.calm_periods;
@@ -260,8 +266,8 @@ void Rehearsal::restore(Index checkpoint) {
   for (std::size_t meter = 0; meter < meters_.size(); ++meter) {
     meters_[meter].rewind(saved.marks[meter]);
   }
-  setpoints_.discard_from(saved.setpoint);
-  ready_end_ = std::min(ready_end_, saved.setpoint);
+  setpoints_.discard_from(setpoint);
+  ready_end_ = std::min(ready_end_, setpoint);
   checkpoints_.discard_from(checkpoint + 1);
   breach_ = {};
 }
@@ -277,7 +283,7 @@ void Rehearsal::forget_taken() {
   // A repair looks at the periods that the filters still remember.
   setpoints_.forget_before(taken_end_ - context_->response.memory_periods);
   // With no checkpoint left, nothing can go back before the present state.
-  const Checkpoint* earliest = checkpoints_.empty() ? nullptr : &checkpoints_.front();
+  const SavedState* earliest = checkpoints_.empty() ? nullptr : checkpoints_.front().state.get();
   plan_.forget_before(
       (earliest != nullptr ? earliest->predictor : predictor_).interpolator().segment());
   Index needed_chord = corners().end();

@@ -11,6 +11,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -76,14 +77,22 @@ class Rehearsal {
   /// Whether the machine can stop from a checkpoint within every limit.
   enum class CleanStop : std::uint8_t { untried, known, none };
 
-  struct Checkpoint {
-    Index setpoint = 0;
-    Index horizon_periods = 0;  ///< What a stop from here calls for.
-    CleanStop stop = CleanStop::untried;
-    Index calm_periods = 0;
+  struct SavedState {
     Predictor predictor;
     std::vector<ErrorMeter::Mark> marks;
     std::vector<SwingMeter> swing_meters;
+    Index calm_periods = 0;
+  };
+
+  struct Checkpoint {
+    [[nodiscard]] const Interpolator& interpolator() const {
+      return state->predictor.interpolator();
+    }
+
+    Index setpoint = 0;
+    Index horizon_periods = 0;  ///< What a stop from here calls for.
+    CleanStop stop = CleanStop::untried;
+    std::shared_ptr<SavedState> state;  ///< Shared with the copies of this rehearsal.
   };
 
   struct Trial {

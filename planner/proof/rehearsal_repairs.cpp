@@ -40,17 +40,17 @@ void Rehearsal::repair() {
 /// Returns false, with the limits as they were, if the machine could not slow down in time.
 bool Rehearsal::try_repair(const Attempt& attempt) {
   const Index earliest = checkpoints_.first();
-  const Predictor& present = checkpoints_[earliest].predictor;
+  const Predictor& present = checkpoints_[earliest].state->predictor;
   Repair repair(plan_, setpoints_, *context_, breach_, attempt, present.interpolator().segment(),
                 present.interpolated_mm());
   attempts_.end(repair.speed_factor());
   // The repair has cut segments in two, which renumbers all the later ones.
   while (checkpoints_.size() > 1 &&
-         checkpoints_.back().predictor.interpolator().segment() >= repair.first_segment()) {
+         checkpoints_.back().interpolator().segment() >= repair.first_segment()) {
     checkpoints_.discard_from(checkpoints_.end() - 1);
   }
   for (Index index = checkpoints_.end() - 1; index >= earliest; --index) {
-    if (!checkpoints_[index].predictor.interpolator().fits(plan_)) continue;
+    if (!checkpoints_[index].interpolator().fits(plan_)) continue;
     restore(index);
     return true;
   }

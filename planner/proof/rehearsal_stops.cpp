@@ -17,7 +17,7 @@ void Rehearsal::stop_and_creep() {
   begin_creep(trouble_.until_mm);
   // The braking for a failed repair can itself be what breaks the limit.
   SpeedPlan repaired = plan_;
-  plan_.undo_repairs(checkpoints_.front().predictor.interpolator().segment());
+  plan_.undo_repairs(checkpoints_.front().interpolator().segment());
   if (try_creep()) return;
   // But an earlier repair may have mended a breach that it is now too late to stop short of.
   plan_ = std::move(repaired);
@@ -53,8 +53,8 @@ void Rehearsal::save_close_checkpoints(Index end) {
 
 bool Rehearsal::stop_short_of_trap() {
   const Index release_end = proven_end();
-  if (swing_meters_.empty() || holding_ || trial_failed() || release_end <= taken_end_)
-    return false;
+  const bool may_be_trapped = !swing_meters_.empty() && !holding_ && !trial_failed();
+  if (!may_be_trapped || release_end <= taken_end_) return false;
   const Index first = first_checkpoint_from(release_end);
   const Index end = first_checkpoint_from(release_end + longest_wait_for_stop());
   for (Index checkpoint = first; checkpoint < end; ++checkpoint) {
@@ -75,7 +75,8 @@ bool Rehearsal::stop_short_of_trap() {
   return false;
 }
 
-/// Short enough for a hold to wait for. But a stop is rehearsed no more often than it takes.
+/// The next clean stop must come soon enough for a hold to wait for it. But where a stop takes
+/// longer than that, rehearsing one so often would cost more than the plan itself.
 Index Rehearsal::longest_wait_for_stop() const {
   constexpr Index fewest_checkpoints = 4;
   return std::max({context_->periods_in(longest_hold_delay_s / 2),
@@ -113,7 +114,7 @@ std::optional<Rehearsal> Rehearsal::find_stop(Index first, Index end, int profil
 bool Rehearsal::creep_from(Index checkpoint, int profile_count) {
   const Creep creep{creep_end_mm_, context_->response.settling_s()};
   const SpeedPlan proven = plan_;
-  const Interpolator from = checkpoints_[checkpoint].predictor.interpolator();
+  const Interpolator from = checkpoints_[checkpoint].interpolator();
   for (int number = 0; number < profile_count; ++number) {
     const Index stop =
         plan_creep(plan_, from, braking_profile(number, context_->braking_unit_s()), creep);
