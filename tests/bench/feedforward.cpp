@@ -13,7 +13,7 @@ namespace {
 double worst_slowing(const Machine& machine) {
   constexpr int steps = 20;
   double worst = 0;
-  for (const char* program : {"pocket", "stars", "arcs", "chords", "surface", "profile"}) {
+  for (const char* program : program_names) {
     Scenario scenario = read_scenario(program, machine);
     double quickest_s = unlimited;
     for (int step = 0; step <= steps; ++step) {

@@ -51,7 +51,7 @@ void hold_everywhere() {
   constexpr int periods_apart = 47;
   std::vector<double> rests_s;
   std::vector<double> costs_s;
-  for (const char* name : {"pocket", "stars", "arcs", "chords", "surface", "profile"}) {
+  for (const char* name : program_names) {
     const Scenario scenario = read_scenario(name, smooth_machine());
     Performance run{&scenario};
     for (int period = 1; const Setpoint* setpoint = run.next(); ++period) {

@@ -1,6 +1,7 @@
 // The programs in programs/, as moves.
 #pragma once
 
+#include <array>
 #include <stdexcept>
 #include <string>
 
@@ -8,6 +9,9 @@
 #include "planner/support/scenario.hpp"
 
 namespace kerf::test {
+
+inline constexpr std::array program_names{"pocket", "stars",   "arcs",
+                                          "chords", "surface", "profile"};
 
 inline Scenario read_scenario(const std::string& name, const Machine& machine) {
   Scenario scenario{machine};
